@@ -1,0 +1,192 @@
+"""A block of sea states seen along a heading: what an estimator is given."""
+
+from functools import cached_property
+from math import comb
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array
+from .cells import Cells, spread_cells
+from .dispersion import wavenumber
+from .grid import Grid, kept_fraction
+from .screening import screened
+
+_HARMONICS = np.array([0, 1, 1, 2, 2, 4, 4])
+_IS_SINE = np.array([False, False, True, False, True, False, True])
+# The sums that every closed form follows from, as (power of κ, power of ω, columns of the harmonics above).
+_SUMS = ((0, 0, slice(0, 3)), (0, 2, slice(0, 1)), (1, 1, slice(1, 3)), (2, 0, [0, 3, 4]), (4, 0, [0, 3, 4, 5, 6]))
+_ROWS_IN_CACHE = 2**16  # numbers widened to double precision at a time
+_CANCELLED = 1e-13  # a sum this small beside its terms is zero
+_NO_DIRECTION = 1e-6  # a resultant this short is the round-off of single-precision data
+
+
+class Sea:
+    """Sea states along a heading. The x-axis points along the heading, and all values are in SI.
+
+    Every attribute is an array that broadcasts against the estimator's arguments, and is NaN for an unusable record.
+    """
+
+    def __init__(
+        self,
+        density: Array,
+        grid: Grid,
+        *,
+        heading: ArrayLike = 0.0,
+        relative: bool = True,
+        depth: ArrayLike = np.inf,
+        cutoff: ArrayLike = np.inf,
+    ) -> None:
+        """`density` is per Hz and degree, with frequency and direction last; `cutoff` is in rad/s."""
+        self._density = screened(density)
+        self._grid = grid
+        self._given_heading = np.deg2rad(np.remainder(heading, 360.0))
+        self._relative = relative
+        self.depth: Array = np.where(np.asarray(depth) > 0, depth, np.nan)
+        """In m; inf in deep water."""
+        self.cutoff: Array = np.where(np.isnan(self.depth).all(), np.nan, np.asarray(cutoff, float))
+        """The angular frequency, in rad/s, above which waves are dropped."""
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """The shape that the sea states and headings broadcast to."""
+        return np.broadcast_shapes(self._record_shape, self._given_heading.shape)
+
+    @cached_property
+    def _record_shape(self) -> tuple[int, ...]:
+        return np.broadcast_shapes(self._density.shape[:-2], self.depth.shape, self.cutoff.shape)
+
+    @cached_property
+    def _kappa(self) -> Array:
+        depths, position = np.unique(self.depth, return_inverse=True)
+        kappa = wavenumber(self._grid.omega, depths[:, None])
+        return kappa[0] if depths.size == 1 else kappa[position.reshape(self.depth.shape)]
+
+    @cached_property
+    def _band_weights(self) -> Array:
+        weights = self._grid.band_widths * kept_fraction(self._grid.omega_edges, self.cutoff)
+        return weights + 0 * self._kappa  # a record without a depth is unusable as a whole
+
+    @cached_property
+    def _sums(self) -> list[Array]:
+        """The entries of `_SUMS`, each with its harmonics first, from one pass over the spectra."""
+        grid = self._grid
+        angles = grid.travel[:, None] * _HARMONICS
+        circular = np.where(_IS_SINE, np.sin(angles), np.cos(angles)) * grid.sector_widths[:, None]
+        radial = [self._band_weights * self._kappa**i * grid.omega**j for i, j, _ in _SUMS]
+        if radial[0].size > grid.freq.size:
+            bands = _product(self._density.reshape(-1, circular.shape[0]), circular)
+            bands = bands.reshape(-1, *self._density.shape[:-1])
+            return [
+                np.stack([np.einsum("...f,...f->...", harmonic, weight) for harmonic in bands[columns]])
+                for weight, (_, _, columns) in zip(radial, _SUMS, strict=True)
+            ]
+        parts = [w.reshape(-1, 1, 1) * circular[:, columns] for w, (_, _, columns) in zip(radial, _SUMS, strict=True)]
+        weights = np.concatenate(parts, axis=-1).reshape(grid.freq.size * circular.shape[0], -1)
+        sums = _product(self._density.reshape(-1, weights.shape[0]), weights).reshape(-1, *self._density.shape[:-2])
+        return np.split(sums, np.cumsum([part.shape[-1] for part in parts])[:-1])
+
+    @cached_property
+    def _mean_travel(self) -> Array:
+        total, north, east = self._sums[0]
+        undefined = np.hypot(north, east) < _NO_DIRECTION * total
+        # Rounded so that the last bits of a matrix product, which vary with the block, cannot steer the integrals.
+        return np.where(undefined, np.nan, np.round(np.arctan2(east, north), 11))
+
+    @cached_property
+    def _heading(self) -> Array:
+        return self._given_heading + self._mean_travel if self._relative else self._given_heading
+
+    def _harmonic(self, order: int, cosine_sum: Array, sine_sum: Array) -> Array:
+        return cosine_sum * np.cos(order * self._heading) + sine_sum * np.sin(order * self._heading)
+
+    @cached_property
+    def relative_heading(self) -> Array:
+        """Degrees clockwise from the waves' mean direction of travel to the bow: 0 is following seas."""
+        turn = self._given_heading if self._relative else self._given_heading - self._mean_travel
+        return np.where(self.lambda00 > 0, np.round(np.rad2deg(turn), 7) % 360, np.nan)
+
+    @cached_property
+    def hs(self) -> Array:
+        """The significant wave height 4 √λ00, after the cutoff."""
+        return 4 * np.sqrt(self.lambda00)
+
+    @cached_property
+    def lambda00(self) -> Array:
+        """The variance of the elevation W."""
+        return self._sums[0][0]
+
+    @cached_property
+    def lambda02(self) -> Array:
+        """The variance of W_t."""
+        return self._sums[1][0]
+
+    @cached_property
+    def lambda20(self) -> Array:
+        """The variance of the slope W_x."""
+        total, cosine, sine = self._sums[3]
+        variance = self._harmonic(2, cosine / 2, sine / 2) + total / 2
+        variance *= variance > _CANCELLED * total
+        return np.abs(variance)
+
+    @cached_property
+    def lambda11(self) -> Array:
+        """The covariance of W_x and W_t: negative in following seas."""
+        return self._harmonic(1, *-self._sums[2]) * (self.lambda20 != 0)
+
+    @cached_property
+    def lambda40(self) -> Array:
+        """The variance of the curvature W_xx."""
+        total, cosine2, sine2, cosine4, sine4 = self._sums[4]
+        variance = (3 * total + 4 * self._harmonic(2, cosine2, sine2) + self._harmonic(4, cosine4, sine4)) / 8
+        least = self.lambda20**2 / np.where(self.lambda00 > 0, self.lambda00, 1)  # Cauchy-Schwarz, against round-off
+        return np.maximum(variance, least) * (self.lambda20 != 0)
+
+    def moment(self, i: int, j: int) -> Array:
+        """The spectral moment λ_ij = ∫ (−k)^i ω^j dS, where k is the wavenumber along the heading."""
+        grid = self._grid
+        radial = self._band_weights * self._kappa**i * grid.omega**j
+        sectors = np.einsum("...fd,...f->...d", self._density, radial) * grid.sector_widths
+        total = np.zeros(self.shape)
+        for term in range(i + 1):  # cos^i as a sum of harmonics, so the spectrum is never broadcast against headings
+            order = i - 2 * term
+            sums = sectors @ np.cos(order * grid.travel), sectors @ np.sin(order * grid.travel)
+            total = total + comb(i, term) * (self._harmonic(order, *sums) if order else sums[0])
+        return (-0.5) ** i * total
+
+    def covariance(self, x: ArrayLike, t: ArrayLike = 0.0, *, dx: int = 0, dt: int = 0) -> Array:
+        """The covariance R(x, t) = E[W(0, 0) W(x, t)], differentiated `dx` times in x and `dt` times in t.
+
+        By rule (1.14), a derivative taken at the point (0, 0) changes the sign once. The spectrum's cells are spread
+        over their widths, so that R does not recur.
+        """
+        shape = np.broadcast_shapes(self.shape, np.shape(x), np.shape(t))
+        owner = np.broadcast_to(np.arange(np.prod(self.shape, dtype=int)).reshape(self.shape), shape)
+        x, t, result = np.broadcast_to(x, shape), np.broadcast_to(t, shape), np.full(shape, np.nan)
+        for index, (cells, heading) in enumerate(self._cells_and_headings()):
+            if cells is not None:
+                own = owner == index
+                result[own] = cells.covariance(heading, x[own], t[own], dx, dt)
+        return result
+
+    def _cells_and_headings(self) -> list[tuple[Cells | None, float]]:
+        """For each element of `shape`: its record's cells (None if unusable) and its heading in radians."""
+        records = self._record_shape
+        density = np.broadcast_to(self._density, (*records, *self._density.shape[-2:]))
+        depth, cutoff, variance = (np.broadcast_to(a, records) for a in (self.depth, self.cutoff, self.lambda00))
+        cells = [
+            spread_cells(density[at], self._grid, depth[at], cutoff[at]) if variance[at] >= 0 else None
+            for at in np.ndindex(records)
+        ]
+        owner = np.broadcast_to(np.arange(len(cells)).reshape(records), self.shape).ravel()
+        headings = np.broadcast_to(self._heading, self.shape).ravel()
+        return [(cells[i] if np.isfinite(h) else None, float(h)) for i, h in zip(owner, headings, strict=True)]
+
+
+def _product(rows: Array, weights: Array) -> Array:
+    """(rows @ weights).T in double precision, without a double-precision copy of all rows."""
+    result = np.empty((rows.shape[0], weights.shape[1]))
+    step = max(1, _ROWS_IN_CACHE // rows.shape[1])
+    for start in range(0, rows.shape[0], step):
+        np.matmul(rows[start : start + step].astype(float, copy=False), weights, out=result[start : start + step])
+    return np.ascontiguousarray(result.T)
