@@ -1,0 +1,62 @@
+"""Conditioning the profile on a zero crossing.
+
+The result is rows (column, row): first the points of the profile, then −W_x and W_t at the crossing. Column 0
+multiplies the standardised height τ, column 1 is a constant, and the others multiply standard normals.
+"""
+
+import numpy as np
+
+from ..arrays import Array
+from .compiling import helper
+from .factor import FIRST_SHAPE, HEIGHT, MID_LEVEL, OPEN_RISE
+
+TAU, CONSTANT, FIRST_NORMAL = 0, 1, 2
+
+
+@helper
+def _eliminate(shape: Array, crossing: Array, pivot: int, rows: Array) -> float:
+    """Reflects the normals so that W at the crossing depends on the one in `pivot` only. Returns its coefficient."""
+    columns, points = shape.shape
+    first = min(pivot, OPEN_RISE)
+    for c in range(columns):
+        for i in range(points):
+            rows[c, i] = shape[c, i]
+        rows[c, points], rows[c, points + 1] = crossing[1, c], crossing[2, c]
+    square = 1e-300
+    for c in range(first, columns):
+        square += crossing[0, c] ** 2
+    length = np.sqrt(square) if crossing[0, pivot] > 0 else -np.sqrt(square)
+    crossing[0, pivot] += length
+    overlap = np.zeros(points + 2)
+    for c in range(first, columns):
+        factor = crossing[0, c] / (length * crossing[0, pivot])
+        for i in range(points + 2):
+            overlap[i] += rows[c, i] * factor
+    for c in range(first, columns):
+        factor = crossing[0, c]
+        for i in range(points + 2):
+            rows[c, i] -= overlap[i] * factor
+    return -length
+
+
+@helper
+def given_crossing(shape: Array, crossing: Array, rows: Array) -> tuple[float, float]:
+    """With the height left free. Returns the density of W at zero, and τ per standard deviation of H."""
+    level = _eliminate(shape, crossing, MID_LEVEL, rows)
+    ratio = crossing[0, HEIGHT] / level
+    stretch = np.sqrt(1 + ratio * ratio)
+    for i in range(rows.shape[1]):
+        rows[TAU, i] = (rows[HEIGHT, i] - ratio * rows[MID_LEVEL, i]) / stretch
+        rows[CONSTANT, i] = 0.0
+    return 1 / (np.sqrt(2 * np.pi) * abs(level) * stretch), stretch
+
+
+@helper
+def given_both_extrema(shape: Array, crossing: Array, height: float, mid_level: float, rows: Array) -> float:
+    """With H and M given, in standard deviations. Returns the density of those two and of W at zero."""
+    level = _eliminate(shape, crossing, FIRST_SHAPE, rows)
+    forced = -(crossing[0, HEIGHT] * height + crossing[0, MID_LEVEL] * mid_level) / level
+    for i in range(rows.shape[1]):
+        rows[CONSTANT, i] = rows[HEIGHT, i] * height + rows[MID_LEVEL, i] * mid_level + rows[FIRST_SHAPE, i] * forced
+        rows[TAU, i] = rows[FIRST_SHAPE, i] = 0.0
+    return np.exp(-0.5 * (height**2 + mid_level**2 + forced**2)) / ((2 * np.pi) ** 1.5 * abs(level))

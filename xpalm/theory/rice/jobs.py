@@ -1,0 +1,115 @@
+"""Running batches of jobs through the kernel, at the resolution that `rtol` calls for."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from .kernel import GRADINGS, MOST_CROSSINGS, run_jobs
+from .lines import BINS, CENTRES, Lines
+from .points import tables
+from .sampling import FIRST_POINT
+
+MOST_PHASE = 1400.0  # the work limit on half-length × highest wavenumber
+MOST_BATCHES = 2048  # and on samples: 131,072 for each half-length, crossing and speed
+
+
+class Estimate(NamedTuple):
+    """Densities per metre of half-length, as (job, speed, channel), and upper bounds (job, speed) on the mass."""
+
+    value: Array
+    variance: Array
+    bound: Array
+
+
+@cache
+def _half_rules() -> Array:
+    """Row n holds the n positive nodes of the Gauss-Legendre rule with 2n, and their weights."""
+    rules = np.zeros((MOST_CROSSINGS + 1, 2, MOST_CROSSINGS))
+    for n in range(1, MOST_CROSSINGS + 1):
+        rules[n, :, :n] = np.array(np.polynomial.legendre.leggauss(2 * n))[:, n:]
+    return rules
+
+
+@dataclass(frozen=True, eq=False)
+class Integrator:
+    """Cases to integrate: each has a sea (a row of `lines`) and speeds."""
+
+    lines: Lines
+    sea: Array
+    speeds: Array
+    rtol: float
+    seed: int
+
+    @cached_property
+    def fineness(self) -> float:
+        """The errors of resolution fall with about the third power of this."""
+        return float(np.clip((0.01 / self.rtol) ** (1 / 3), 0.6, 3))
+
+    @cached_property
+    def first_batches(self) -> int:
+        return 2 if self.rtol > 0.02 else 4
+
+    @cached_property
+    def rate(self) -> Array:
+        return self.lines.rate(self.sea, self.speeds)
+
+    @cached_property
+    def typical_length(self) -> Array:
+        return np.pi / self.lines.mean_wavenumber[self.sea]
+
+    @cached_property
+    def longest(self) -> Array:
+        return MOST_PHASE / self.lines.highest_wavenumber[self.sea]
+
+    @cached_property
+    def _gradings(self) -> Array:
+        outrunning = np.maximum(self.lines.outrunning(self.sea, self.speeds), 1)
+        return np.clip(np.log(outrunning / 1.5) / np.log(5), 0, GRADINGS - 1).astype(np.int64)
+
+    @cached_property
+    def _progress(self) -> Array:
+        """At each bin edge, the shares of variance, slope variance and occupied bins that lie below it, summed."""
+        variance = self.lines.variance
+        parts = variance, variance * CENTRES**2, variance > 0
+        progress = np.zeros((variance.shape[0], BINS + 1))
+        np.cumsum(sum(part / part.sum(axis=1, keepdims=True) for part in parts), axis=1, out=progress[:, 1:])
+        return progress
+
+    def run(
+        self,
+        case: Array,
+        length: Array,
+        batches: Array,
+        *,
+        negligible: Array | float,
+        round_number: int,
+        lowest_height: Array | float = 0.0,
+        heights: Array | None = None,
+        tails: bool = False,
+        crest_distance: Array | float = 0.0,
+        mid_level: Array | float = 0.0,
+    ) -> Estimate:
+        """One job for each entry of `case`. A speed with no `batches`, or bounded by `negligible`, is not sampled."""
+        lines, sea, rate = self.lines, self.sea[case], self.rate[case]
+        heights = np.empty((case.size, 0)) if heights is None else np.ascontiguousarray(heights, float)
+        jobs = np.stack(np.broadcast_arrays(length, lowest_height, crest_distance, mid_level), axis=1)
+        # A job's random numbers follow from what it is, never from where it stands in a block or an axis.
+        streams = np.round(np.log(length / self.typical_length[case]) * 4096 + 0.27).astype(np.int64) * 64 + round_number
+        sums = np.zeros((case.size, 2, rate.shape[1], FIRST_POINT + heights.shape[1] * (1 + tails)))
+        bounds = np.zeros(rate.shape)
+        run_jobs(
+            lines.variance, lines.flux, self._progress, np.stack([lines.top, lines.lambda02, lines.ripple_wavenumber], 1),
+            sea, jobs, streams, np.uint64(self.seed), heights, self.speeds[case], self._gradings[case],
+            np.ascontiguousarray(batches, np.int64), np.reshape(negligible, (-1, 1)) * rate, self.fineness, _half_rules(),
+            *tables(), sums, bounds,
+        )  # fmt: skip
+        return Estimate(sums[:, 0] / rate[..., None], sums[:, 1] / rate[..., None] ** 2, bounds / rate)
+
+
+def more_batches(batches: Array, factor: Array, most: Array | int = MOST_BATCHES) -> Array:
+    """At least `factor` times the batches, as a power of two, which is where Sobol points are balanced."""
+    wanted = batches * 2 ** np.ceil(np.log2(np.clip(np.nan_to_num(factor, nan=1.0), 1, 32)))
+    return np.maximum(np.minimum(wanted, most), batches).astype(np.int64)

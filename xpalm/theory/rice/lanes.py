@@ -1,0 +1,141 @@
+"""Sixteen single-precision numbers as one Numba value, which LLVM maps to the processor's vector registers.
+
+Numba's own vectoriser does not keep sums in registers across loops as short as the kernel's. Arithmetic, `max` and
+`min` work on lanes, and widen a plain number to all of them. These functions exist in compiled code only.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+from .compiling import inlined
+
+WIDTH = 16
+Lanes = Any
+
+_FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
+_INTEGERS = ir.VectorType(ir.IntType(32), WIDTH)
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="xpalm.Lanes")
+
+
+_LANES = _LanesType()
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _FLOATS)
+
+
+def _widened(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    def widen(kind: Any, value: Any) -> Any:
+        if kind == _LANES:
+            return value
+        scalar = context.cast(builder, value, kind, types.float32)
+        first = builder.insert_element(ir.Constant(_FLOATS, ir.Undefined), scalar, ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, ir.Constant(_INTEGERS, None))
+
+    return [widen(kind, value) for kind, value in zip(signature.args, values, strict=True)]
+
+
+def _call(builder: Any, name: str, value: Any) -> Any:
+    function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(_FLOATS, [_FLOATS]), f"{name}.v{WIDTH}f32")
+    return builder.call(function, [value])
+
+
+def _unary(emit: Callable[..., Any], result: Any = _LANES) -> Any:
+    @intrinsic
+    def operation(_: Any, a: Any) -> Any:
+        return result(a), lambda c, builder, s, v: emit(builder, *_widened(c, builder, s, v))
+
+    return operation
+
+
+def _overload_binary(function: Any, emit: Callable[..., Any]) -> None:
+    @intrinsic
+    def operation(_: Any, a: Any, b: Any) -> Any:
+        return _LANES(a, b), lambda c, builder, s, v: emit(builder, *_widened(c, builder, s, v))
+
+    @overload(function, jit_options={"forceinline": True})
+    def for_lanes(a, b):  # type: ignore[no-untyped-def]  # Numba wants both signatures to be the same
+        return (lambda a, b: operation(a, b)) if _LANES in (a, b) else None
+
+
+_overload_binary(operator.add, lambda builder, a, b: builder.fadd(a, b, flags=["contract"]))
+_overload_binary(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=["contract"]))
+_overload_binary(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=["contract"]))
+_overload_binary(operator.truediv, lambda builder, a, b: builder.fdiv(a, b))
+_overload_binary(max, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+_overload_binary(min, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+
+
+def _sum(builder: Any, value: Any) -> Any:
+    half = WIDTH // 2
+    while half:
+        upper = ir.Constant(_INTEGERS, [(lane + half) % WIDTH for lane in range(WIDTH)])
+        value = builder.fadd(value, builder.shuffle_vector(value, value, upper))
+        half //= 2
+    return builder.fpext(builder.extract_element(value, ir.IntType(32)(0)), ir.DoubleType())
+
+
+def _power_of_two(builder: Any, whole: Any) -> Any:
+    exponent = builder.add(builder.fptosi(whole, _INTEGERS), ir.Constant(_INTEGERS, [127] * WIDTH))
+    return builder.bitcast(builder.shl(exponent, ir.Constant(_INTEGERS, [23] * WIDTH)), _FLOATS)
+
+
+splat = _unary(lambda builder, a: a)
+sqrt = _unary(lambda builder, a: _call(builder, "llvm.sqrt", a))
+absolute = _unary(lambda builder, a: _call(builder, "llvm.fabs", a))
+total = _unary(_sum, types.float64)
+_nearest = _unary(lambda builder, a: _call(builder, "llvm.rint", a))
+_two_to = _unary(_power_of_two)
+
+
+@intrinsic
+def if_above(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    """`then` in the lanes where a > b, else `otherwise`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        left, right, chosen, other = _widened(context, builder, signature, values)
+        return builder.select(builder.fcmp_ordered(">", left, right), chosen, other)
+
+    return _LANES(a, b, then, otherwise), emit
+
+
+def _row_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    row = context.cast(builder, values[1], signature.args[1], types.intp)
+    return builder.bitcast(builder.gep(data, [builder.mul(row, row.type(WIDTH))]), _FLOATS.as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, row: Any) -> Any:
+    """A row of a contiguous float32 array of shape (rows, WIDTH)."""
+    return _LANES(array, row), lambda c, builder, s, v: builder.load(_row_pointer(c, builder, s, v), align=4, typ=_FLOATS)
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _row_pointer(context, builder, signature, values), align=4)
+
+    return types.void(array, row, _LANES), emit
+
+
+@inlined
+def exp(x: Lanes) -> Lanes:
+    """To 4e-6. Below e^-60 it is 0, which keeps slow subnormal numbers out of the sums."""
+    binary = min(max(x, -60.0), 60.0) * 1.4426950408889634
+    whole = _nearest(binary)
+    y = (binary - whole) * 0.6931471805599453
+    series = 1.0 + y * (1.0 + y * (0.5 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120)))))
+    return if_above(x, -60.0, series * _two_to(whole), 0.0)

@@ -1,0 +1,228 @@
+"""Integrating over the half-length: adaptive Gauss panels, with samples allotted where the variance is.
+
+Every decision is taken for each case and speed alone, so no result depends on what else is computed with it.
+"""
+
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from .jobs import Integrator, more_batches
+from .sampling import FIRST_POINT, HEIGHT_MOMENT, MASS
+
+SMALLEST_PROBABILITY = 1e-9  # relative accuracy is sought down to here
+_NEGLIGIBLE = 1e-5 * SMALLEST_PROBABILITY
+_CHEAP_PHASE = 150.0
+_PANEL_WIDTH = 0.7  # in log(half-length)
+_MOST_ROUNDS = 24
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
+_LEGENDRE_TAIL = np.polynomial.legendre.legvander(_NODES, 4)[:, 3:] * [7, 9]
+
+
+class Region(NamedTuple):
+    """For each case: waves between two half-lengths that are higher than `height` and steeper than `steepness`."""
+
+    shortest: Array
+    longest: Array
+    height: Array
+    steepness: Array
+
+
+class Integrals(NamedTuple):
+    """Over a region, as (case, speed, channel) or (case, speed)."""
+
+    value: Array
+    variance: Array
+    quadrature_error: Array
+    length_moment: Array
+    reach: Array
+    converged: Array
+
+
+@dataclass
+class _Panels:
+    """Panels first; then nodes, speeds and channels. Values include the quadrature's weights."""
+
+    case: Array
+    low: Array
+    high: Array
+    batches: Array  # 0 where a speed does not use the panel
+    value: Array
+    variance: Array
+    bound: Array
+
+    def __add__(self, other: "_Panels") -> "_Panels":
+        return _Panels(*(np.concatenate([getattr(self, f.name), getattr(other, f.name)]) for f in fields(self)))
+
+    @property
+    def used(self) -> Array:
+        return self.batches[:, 0] > 0
+
+    def quadrature_error(self) -> Array:
+        """The Legendre coefficients of degree 3 and 4, less their noise, extrapolated to degree 10."""
+        tail = np.abs((self.value[..., None] * _LEGENDRE_TAIL[:, None, None]).sum(axis=1))
+        noise = np.sqrt((self.variance[..., None] * _LEGENDRE_TAIL[:, None, None] ** 2).sum(axis=1))
+        whole = self.value.sum(axis=1)
+        decay = np.maximum(tail - 2 * noise, 0).max(axis=-1) / np.maximum(whole, 1e-300)
+        return whole * np.minimum(0.05 * np.minimum(decay, 10) ** 2.5, 1)
+
+
+def _nodes(low: Array, high: Array) -> tuple[Array, Array]:
+    """Even in log(half-length), except on a panel that starts at zero."""
+    low, high, place = low[:, None], high[:, None], (_NODES + 1) / 2
+    span = np.log(high / np.where(low > 0, low, high))
+    length = np.where(low > 0, low * np.exp(span * place), high * place)
+    return length, np.where(low > 0, span * length, high) * _WEIGHTS / 2
+
+
+class _Integration:
+    def __init__(self, integrator: Integrator, region: Region, steepness: Array, tails: bool, wanted: Array) -> None:
+        self.integrator, self.region, self.steepness, self.tails, self.wanted = integrator, region, steepness, tails, wanted
+        lines, sea = integrator.lines, integrator.sea
+        self.step = np.exp(_PANEL_WIDTH / np.sqrt(integrator.fineness))
+        self.end = np.minimum(region.longest, integrator.longest)
+        self.longest_in_spectrum = np.maximum(2 * np.pi / lines.wavenumber_quantile(0.2)[sea], 2 * integrator.typical_length)
+        self.round_number = 0
+
+    def first_panels(self) -> _Panels:
+        """From the ripples to the spectrum's long waves, with edges at its typical length and at the region's corner."""
+        integrator, region = self.integrator, self.region
+        lines, sea, typical = integrator.lines, integrator.sea, integrator.typical_length
+        top = np.minimum(3 * typical, _CHEAP_PHASE / lines.highest_wavenumber[sea])
+        top = np.minimum(np.maximum(top, region.shortest * self.step), integrator.longest)
+        ladder = typical[:, None] * self.step ** np.arange(-24, 6)
+        ladder = np.where(ladder * lines.ripple_wavenumber[sea, None] > 1, ladder, 0)
+        top = np.maximum(np.where(ladder <= top[:, None] * self.step, ladder, 0).max(axis=1), region.shortest * self.step)
+        top = np.minimum(top, self.end)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            corner = np.nan_to_num(region.height / region.steepness)
+        edges = np.column_stack([region.shortest, top, corner, ladder])
+        edges = np.sort(np.clip(edges, np.minimum(region.shortest, top)[:, None], top[:, None]), axis=1)
+        case, place = np.nonzero((edges[:, 1:] > edges[:, :-1] * (1 + 1e-12)) & self.wanted.any(axis=1)[:, None])
+        return self.panels(case, edges[case, place], edges[case, place + 1], self.wanted[case])
+
+    def panels(self, case: Array, low: Array, high: Array, used: Array) -> _Panels:
+        batches = np.repeat(used[:, None] * self.integrator.first_batches, _NODES.size, axis=1)
+        channels = FIRST_POINT + self.steepness.shape[1] * (1 + self.tails)
+        value = np.zeros((*batches.shape, channels))
+        panels = _Panels(case, low, high, batches, value, value.copy(), np.zeros(batches.shape))
+        self.sample(panels, batches > 0)
+        return panels
+
+    def sample(self, panels: _Panels, chosen: Array) -> None:
+        """Replaces the chosen (panel, node, speed). Averaging with the estimate that led to the choice would bias it."""
+        at = np.nonzero(chosen.any(axis=2))
+        if not at[0].size:
+            return
+        case, chosen = panels.case[at[0]], chosen[at]
+        length, weight = (part[at] for part in _nodes(panels.low, panels.high))
+        estimate = self.integrator.run(
+            case,
+            length,
+            panels.batches[at] * chosen,
+            negligible=_NEGLIGIBLE * self.integrator.rtol / weight,
+            round_number=self.round_number,
+            lowest_height=np.maximum(self.region.height[case], self.region.steepness[case] * length),
+            heights=self.steepness[case] * length[:, None],
+            tails=self.tails,
+        )
+        scale = np.repeat(weight[:, None, None], estimate.value.shape[2], axis=2)
+        scale[..., FIRST_POINT : FIRST_POINT + self.steepness.shape[1]] *= length[:, None, None]  # per unit steepness
+        panels.value[at] = np.where(chosen[..., None], estimate.value * scale, panels.value[at])
+        panels.variance[at] = np.where(chosen[..., None], estimate.variance * scale**2, panels.variance[at])
+        panels.bound[at] = np.where(chosen, estimate.bound, panels.bound[at])
+
+    def by_case(self, panels: _Panels, values: Array) -> Array:
+        result = np.zeros((self.wanted.shape[0], *values.shape[1:]))
+        np.add.at(result, panels.case, values)
+        return result
+
+    def reach(self, panels: _Panels) -> Array:
+        reach = np.zeros(self.wanted.shape)
+        np.maximum.at(reach, panels.case, panels.high[:, None] * panels.used)
+        return reach
+
+    def unfinished(self, panels: _Panels, allowed: Array) -> Array:
+        """The (panel, speed) that are last in their case, while waves that count may still lie beyond them."""
+        last = panels.used & (panels.high[:, None] == self.reach(panels)[panels.case])
+        weight, high = _nodes(panels.low, panels.high)[1], panels.high
+        beyond = panels.value[:, -1, :, MASS] * (high / weight[:, -1])[:, None]
+        rising = (panels.bound[:, -1] > panels.bound[:, -2]) & (high < self.longest_in_spectrum[panels.case])[:, None]
+        more = (beyond > 0.2 * allowed[panels.case]) | rising
+        return last & more & (high < self.region.longest[panels.case])[:, None]
+
+
+def integrate(
+    integrator: Integrator,
+    region: Region,
+    tolerance: float,
+    *,
+    wanted: Array,
+    steepness: Array | None = None,
+    tails: bool = False,
+    with_moment: bool = False,
+) -> Integrals:
+    """The region's probability, to a relative standard error of `tolerance`, for the `wanted` (case, speed).
+
+    For `steepness` (case, point) the further channels hold its density and, with `tails`, the probability above it.
+    """
+    steepness = np.empty((wanted.shape[0], 0)) if steepness is None else steepness
+    work = _Integration(integrator, region, steepness, tails, wanted)
+    controlled = [MASS, HEIGHT_MOMENT] if with_moment else [MASS]
+    panels = work.first_panels()
+    for work.round_number in range(1, _MOST_ROUNDS + 2):
+        value = work.by_case(panels, panels.value.sum(axis=1))
+        allowed = tolerance * np.maximum(value[..., controlled], SMALLEST_PROBABILITY)
+        quadrature = panels.quadrature_error()
+        shares = (panels.variance[..., controlled] / allowed[panels.case, None] ** 2).max(axis=-1)
+        variance = work.by_case(panels, shares.sum(axis=1))
+        unfinished = work.unfinished(panels, allowed[..., 0])
+        rough = (quadrature[..., controlled] > 0.25 * allowed[panels.case]).any(axis=-1)
+        if work.round_number > _MOST_ROUNDS:
+            break
+        extend = unfinished & (panels.high < work.end[panels.case])[:, None]
+        reshaping = work.by_case(panels, extend | rough) > 0
+
+        # Neyman's allocation, for a variance that falls as 1 / samples. Sobol points do somewhat better.
+        deviation = np.sqrt(shares * panels.batches)
+        ideal = 1.2 * deviation * work.by_case(panels, deviation.sum(axis=1))[panels.case, None]
+        noisy = ((variance > 1) & ~reshaping)[panels.case, None]
+        batches = more_batches(panels.batches, np.where(noisy, ideal / np.maximum(panels.batches, 1), 1))
+        raised, panels.batches = batches > panels.batches, batches
+        if not (raised.any() or reshaping.any()):
+            break
+        work.sample(panels, raised)
+        if reshaping.any():
+            panels = _reshaped(work, panels, rough, extend)
+
+    length = _nodes(panels.low, panels.high)[0]
+    covered = (region.shortest < integrator.longest)[:, None] & (work.by_case(panels, unfinished | rough) == 0)
+    return Integrals(
+        value,
+        work.by_case(panels, panels.variance.sum(axis=1)),
+        work.by_case(panels, quadrature),
+        work.by_case(panels, (panels.value[..., MASS] * length[..., None]).sum(axis=1)),
+        work.reach(panels),
+        covered & (variance <= 4),  # the tolerance leaves this margin below rtol
+    )
+
+
+def _reshaped(work: _Integration, panels: _Panels, rough: Array, extend: Array) -> _Panels:
+    """With the rough panels halved, and one more panel after those that are to be extended."""
+    split, grown = rough.any(axis=1), extend.any(axis=1)
+    low, high, last = panels.low[split], panels.high[split], panels.high[grown]
+    middle = np.where(low > 0, np.sqrt(low * high), high / 2)
+    further = np.minimum(last * work.step, work.end[panels.case[grown]])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        corner = (work.region.height / work.region.steepness)[panels.case[grown]]
+    further = np.where((corner > last * (1 + 1e-9)) & (corner < further), corner, further)
+    for array in (panels.batches, panels.value, panels.variance):
+        array[np.broadcast_to(rough[:, None], panels.batches.shape)] = 0
+    return panels + work.panels(
+        np.concatenate([panels.case[split], panels.case[split], panels.case[grown]]),
+        np.concatenate([low, middle, last]),
+        np.concatenate([middle, high, further]),
+        np.concatenate([rough[split], rough[split], extend[grown]]),
+    )
