@@ -1,51 +1,60 @@
-"""Densities at given points, each refined until it meets its share of the tolerance."""
+"""Densities on a grid, refined until the integral of their error meets the tolerance."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from ..arrays import Array
-from .jobs import MOST_BATCHES, Estimate, more_batches
+from .jobs import Estimate, more_batches
 from .sampling import FIRST_POINT, MASS
 
 _MOST_ROUNDS = 6
+_TARGET = 0.6  # of rtol, for the integral of the standard error
+_FLOOR_SHARE = 0.1
 
 
 def refined(
     run: Callable[[Array, Array, int], Estimate],
     batches: Array,
-    spacing: Array,
+    widths: Array,
+    spacing: Array | None,
     floor: Array,
     spare_batches: int,
     rtol: float,
-    has_mass: bool,
 ) -> tuple[Array, Array, Array]:
-    """Density and error (job, speed, point), and whether each (job, speed) met its tolerance.
+    """Density and error as (case, job, speed, height), and whether each (case, speed) met the tolerance.
 
-    A job's error may be rtol / 2 of a mixture of its own density and `floor`, a fixed density with long tails. Both
-    integrate to 1, so the errors of all jobs integrate to rtol / 2, however the points are chosen. Up to
-    `spare_batches`, a job is also refined to rtol / 2 of its own density alone.
+    `batches` is (case, job, speed). Jobs stand for `widths` (case, job) and heights for `spacing` (case, height),
+    which is None where a job is a single point. The tolerance is relative to the mass on the grid plus a little of
+    `floor`, a fixed density with long tails. So a grid that is computed in pieces meets it as a whole, and one that
+    holds next to nothing costs little. Up to `spare_batches`, every job is also refined relative to its own density.
     """
-    value = np.zeros((*batches.shape, FIRST_POINT + spacing.shape[1]))
+    weights = np.ones((batches.shape[0], 1)) if spacing is None else spacing
+    value = np.zeros((*batches.shape, FIRST_POINT + weights.shape[1]))
     variance = value.copy()
-    chosen = batches > 0
-    excess = np.zeros(batches.shape)
+    chosen, excess = batches > 0, np.zeros(batches[:, 0].shape)
     for round_number in range(_MOST_ROUNDS):
-        jobs = np.flatnonzero(chosen.any(axis=1))
-        if not jobs.size:
+        at = np.nonzero(chosen.any(axis=2))
+        if not at[0].size:
             break
-        estimate = run(jobs, (batches * chosen)[jobs], round_number)
-        value[jobs] = np.where(chosen[jobs, :, None], estimate.value, value[jobs])
-        variance[jobs] = np.where(chosen[jobs, :, None], estimate.variance, variance[jobs])
-        density = (value[..., FIRST_POINT:] * spacing[:, None]).sum(axis=2)
-        error = (np.sqrt(variance[..., FIRST_POINT:]) * spacing[:, None]).sum(axis=2)
-        own_excess = error / np.where(density > 0, density, np.inf) / (rtol / 2)
-        mass = np.minimum(value[..., MASS], density) if has_mass else density
-        excess = own_excess * mass / (0.8 * mass + 0.2 * floor[:, None])
-        needed = more_batches(batches, excess**1.6, MOST_BATCHES)
-        raised = np.maximum(needed, more_batches(batches, own_excess**1.6, spare_batches))
+        estimate = run(np.ravel_multi_index(at, batches.shape[:2]), (batches * chosen)[at], round_number)
+        value[at] = np.where(chosen[at][..., None], estimate.value, value[at])
+        variance[at] = np.where(chosen[at][..., None], estimate.variance, variance[at])
+        density = np.einsum("cjsh,ch->cjs", value[..., FIRST_POINT:], weights)
+        error = np.einsum("cjsh,ch->cjs", np.sqrt(variance[..., FIRST_POINT:]), weights)
+        relative = error / np.where(density > 0, density, np.inf)
+        mass = (density if spacing is None else np.minimum(value[..., MASS], density)) * widths[..., None]
+        allowed = _TARGET * rtol * (mass + _FLOOR_SHARE * (floor * widths)[..., None]).sum(axis=1) + 1e-300
+        shares = relative * mass / allowed[:, None]
+        excess = shares.sum(axis=1)
+
+        # The cheapest way to bring a sum of errors that each fall as 1 / √samples down to 1. They fall a little faster.
+        effort = (shares**2 * batches) ** (1 / 3)
+        ideal = effort * effort.sum(axis=1, keepdims=True) ** 2 / np.maximum(batches, 1)
+        needed = more_batches(batches, np.where(excess[:, None] > 1.1, 0.8 * ideal**0.9, 1))
+        raised = np.maximum(needed, more_batches(batches, (relative / (rtol / 2)) ** 1.6, spare_batches))
         chosen, batches = raised > batches, raised
-    return np.maximum(value[..., FIRST_POINT:], 0), np.sqrt(variance[..., FIRST_POINT:]), excess <= 2
+    return np.maximum(value[..., FIRST_POINT:], 0), np.sqrt(variance[..., FIRST_POINT:]), excess * _TARGET <= 1
 
 
 def long_tailed(x: Array, scale: Array) -> Array:

@@ -67,13 +67,13 @@ def height_length_density(
         )
 
     spare = _spare(_SPARE_BATCHES[0], lengths.shape[1])
-    first = computed * 2 * integrator.first_batches
-    pdf, error, met = refined(run, first, spacings(known_heights)[case], floor, spare, rtol, has_mass=True)
-    unknown = (refused | np.isnan(lengths).reshape(-1, 1))[..., None] | np.isnan(heights)[case, None]
+    first = computed.reshape(*lengths.shape, computed.shape[1]) * integrator.first_batches
+    widths, floors = spacings(length.reshape(lengths.shape)), floor.reshape(lengths.shape)
+    pdf, error, met = refined(run, first, widths, spacings(known_heights), floors, spare, rtol)
+    unknown = (refused.reshape(first.shape) | np.isnan(lengths)[..., None])[..., None] | np.isnan(heights)[:, None, None]
 
     def on_grid(values: Array) -> Array:
-        values = np.where(unknown, np.nan, values).reshape(*lengths.shape, *values.shape[1:])
-        return cases.restored(values.swapaxes(1, 2), 2, 3)
+        return cases.restored(np.where(unknown, np.nan, values).swapaxes(1, 2), 2, 3)
 
     mass = whole.value[..., MASS]
     return {
@@ -81,7 +81,7 @@ def height_length_density(
         "pdf_error": on_grid(error),
         "mean_height": cases.restored(_ratio(whole.value[..., HEIGHT_MOMENT], mass)),
         "mean_half_length": cases.restored(_ratio(whole.length_moment, mass)),
-        "converged": cases.restored(whole.converged & met.reshape(*lengths.shape, met.shape[1]).all(axis=1)),
+        "converged": cases.restored(whole.converged & met),
     }
 
 
@@ -115,16 +115,15 @@ def extrema_density(
         )
 
     spare = min(_spare(_SPARE_BATCHES[1], index.shape[1]), 2**12)
-    first = computed * max(2 * integrator.first_batches, spare // 16)
-    pdf, error, met = refined(run, first, np.ones((case.size, 1)), floor, spare, rtol, has_mass=False)
-    unknown = refused | np.isnan(given).any(axis=0)[:, None]
+    first = computed.reshape(*index.shape, computed.shape[1]) * max(integrator.first_batches, spare // 16)
+    widths = np.abs(r * s * u * w).reshape(index.shape)  # as if the axes were geometric
+    pdf, error, met = refined(run, first, widths, None, floor.reshape(index.shape), spare, rtol)
+    unknown = (refused | np.isnan(given).any(axis=0)[:, None]).reshape(first.shape)
 
     def on_points(values: Array) -> Array:
-        values = np.where(unknown, np.nan, values[..., 0]).reshape(*index.shape, values.shape[1])
-        return cases.restored(values.swapaxes(1, 2), 2)
+        return cases.restored(np.where(unknown, np.nan, values[..., 0]).swapaxes(1, 2), 2)
 
-    converged = whole.converged & met.reshape(*index.shape, met.shape[1]).all(axis=1)
-    return {"pdf": on_points(pdf), "pdf_error": on_points(error), "converged": cases.restored(converged)}
+    return {"pdf": on_points(pdf), "pdf_error": on_points(error), "converged": cases.restored(whole.converged & met)}
 
 
 def region_probability(

@@ -1,15 +1,16 @@
 """Running batches of jobs through the kernel, at the resolution that `rtol` calls for."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
-from .kernel import GRADINGS, MOST_CROSSINGS, run_jobs
+from .crossings import half_rules
+from .kernel import run_jobs
 from .lines import BINS, CENTRES, Lines
-from .points import tables
+from .points import sobol_table
 from .sampling import FIRST_POINT
 
 MOST_PHASE = 1400.0  # the work limit on half-length × highest wavenumber
@@ -17,20 +18,11 @@ MOST_BATCHES = 2048  # and on samples: 131,072 for each half-length, crossing an
 
 
 class Estimate(NamedTuple):
-    """Densities per metre of half-length, as (job, speed, channel), and upper bounds (job, speed) on the mass."""
+    """Densities per metre of half-length, as (job, speed, channel), and each job's lowest height in deviations."""
 
     value: Array
     variance: Array
-    bound: Array
-
-
-@cache
-def _half_rules() -> Array:
-    """Row n holds the n positive nodes of the Gauss-Legendre rule with 2n, and their weights."""
-    rules = np.zeros((MOST_CROSSINGS + 1, 2, MOST_CROSSINGS))
-    for n in range(1, MOST_CROSSINGS + 1):
-        rules[n, :, :n] = np.array(np.polynomial.legendre.leggauss(2 * n))[:, n:]
-    return rules
+    rarity: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +38,7 @@ class Integrator:
     @cached_property
     def fineness(self) -> float:
         """The errors of resolution fall with about the third power of this."""
-        return float(np.clip((0.01 / self.rtol) ** (1 / 3), 0.6, 3))
+        return float(np.clip((0.01 / self.rtol) ** (1 / 3), 0.65, 3))
 
     @cached_property
     def first_batches(self) -> int:
@@ -65,9 +57,8 @@ class Integrator:
         return MOST_PHASE / self.lines.highest_wavenumber[self.sea]
 
     @cached_property
-    def _gradings(self) -> Array:
-        outrunning = np.maximum(self.lines.outrunning(self.sea, self.speeds), 1)
-        return np.clip(np.log(outrunning / 1.5) / np.log(5), 0, GRADINGS - 1).astype(np.int64)
+    def _first_levels(self) -> Array:
+        return np.searchsorted([4.0, 20.0], self.lines.outrunning(self.sea, self.speeds))
 
     @cached_property
     def _progress(self) -> Array:
@@ -98,15 +89,15 @@ class Integrator:
         jobs = np.stack(np.broadcast_arrays(length, lowest_height, crest_distance, mid_level), axis=1)
         # A job's random numbers follow from what it is, never from where it stands in a block or an axis.
         streams = np.round(np.log(length / self.typical_length[case]) * 4096 + 0.27).astype(np.int64) * 64 + round_number
-        sums = np.zeros((case.size, 2, rate.shape[1], FIRST_POINT + heights.shape[1] * (1 + tails)))
-        bounds = np.zeros(rate.shape)
+        sums = np.zeros((*rate.shape, 2, FIRST_POINT + heights.shape[1] * (1 + tails)))
+        rarity = np.empty(case.size)
         run_jobs(
             lines.variance, lines.flux, self._progress, np.stack([lines.top, lines.lambda02, lines.ripple_wavenumber], 1),
-            sea, jobs, streams, np.uint64(self.seed), heights, self.speeds[case], self._gradings[case],
-            np.ascontiguousarray(batches, np.int64), np.reshape(negligible, (-1, 1)) * rate, self.fineness, _half_rules(),
-            *tables(), sums, bounds,
+            sea, jobs, streams, np.uint64(self.seed), heights, self.speeds[case], self._first_levels[case],
+            np.ascontiguousarray(batches, np.int64), np.reshape(negligible, (-1, 1)) * rate, self.fineness,
+            self.rtol / 3, half_rules(), sobol_table(), sums, rarity,
         )  # fmt: skip
-        return Estimate(sums[:, 0] / rate[..., None], sums[:, 1] / rate[..., None] ** 2, bounds / rate)
+        return Estimate(sums[:, :, 0] / rate[..., None], sums[:, :, 1] / rate[..., None] ** 2, rarity)
 
 
 def more_batches(batches: Array, factor: Array, most: Array | int = MOST_BATCHES) -> Array:

@@ -92,11 +92,17 @@ def _power_of_two(builder: Any, whole: Any) -> Any:
     return builder.bitcast(builder.shl(exponent, ir.Constant(_INTEGERS, [23] * WIDTH)), _FLOATS)
 
 
+def _binary_exponent(builder: Any, value: Any) -> Any:
+    biased = builder.lshr(builder.bitcast(value, _INTEGERS), ir.Constant(_INTEGERS, [23] * WIDTH))
+    return builder.sitofp(builder.sub(biased, ir.Constant(_INTEGERS, [127] * WIDTH)), _FLOATS)
+
+
 splat = _unary(lambda builder, a: a)
 sqrt = _unary(lambda builder, a: _call(builder, "llvm.sqrt", a))
 absolute = _unary(lambda builder, a: _call(builder, "llvm.fabs", a))
 total = _unary(_sum, types.float64)
 _nearest = _unary(lambda builder, a: _call(builder, "llvm.rint", a))
+_exponent = _unary(_binary_exponent)
 _two_to = _unary(_power_of_two)
 
 
@@ -139,3 +145,27 @@ def exp(x: Lanes) -> Lanes:
     y = (binary - whole) * 0.6931471805599453
     series = 1.0 + y * (1.0 + y * (0.5 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120)))))
     return if_above(x, -60.0, series * _two_to(whole), 0.0)
+
+
+@intrinsic
+def shifted_uniform(_: Any, array: Any, row: Any, shift: Any) -> Any:
+    """A row of 23-bit integers, each combined with `shift` by exclusive or, spread evenly over (−1, 1)."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        integers = builder.load(_row_pointer(context, builder, signature, values), align=4, typ=_INTEGERS)
+        first = builder.insert_element(ir.Constant(_INTEGERS, ir.Undefined), values[2], ir.IntType(32)(0))
+        shifted = builder.xor(integers, builder.shuffle_vector(first, first, ir.Constant(_INTEGERS, None)))
+        scaled = builder.fmul(builder.sitofp(shifted, _FLOATS), ir.Constant(_FLOATS, [2.0**-22] * WIDTH))
+        return builder.fadd(scaled, ir.Constant(_FLOATS, [2.0**-23 - 1] * WIDTH))
+
+    return _LANES(array, row, types.uint32), emit
+
+
+@inlined
+def log(x: Lanes) -> Lanes:
+    """To 2e-6, for positive numbers."""
+    whole = _exponent(x * 1.4142135623730951)
+    mantissa = x * _two_to(0.0 - whole)
+    y = (mantissa - 1.0) / (mantissa + 1.0)
+    square = y * y
+    return whole * 0.6931471805599453 + y * (2.0 + square * (2 / 3 + square * 0.4))

@@ -14,7 +14,6 @@ from .sampling import FIRST_POINT, HEIGHT_MOMENT, MASS
 
 SMALLEST_PROBABILITY = 1e-9  # relative accuracy is sought down to here
 _NEGLIGIBLE = 1e-5 * SMALLEST_PROBABILITY
-_CHEAP_PHASE = 150.0
 _PANEL_WIDTH = 0.7  # in log(half-length)
 _MOST_ROUNDS = 24
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
@@ -51,7 +50,7 @@ class _Panels:
     batches: Array  # 0 where a speed does not use the panel
     value: Array
     variance: Array
-    bound: Array
+    rarity: Array  # of the lowest height, for each node
 
     def __add__(self, other: "_Panels") -> "_Panels":
         return _Panels(*(np.concatenate([getattr(self, f.name), getattr(other, f.name)]) for f in fields(self)))
@@ -66,7 +65,7 @@ class _Panels:
         noise = np.sqrt((self.variance[..., None] * _LEGENDRE_TAIL[:, None, None] ** 2).sum(axis=1))
         whole = self.value.sum(axis=1)
         decay = np.maximum(tail - 2 * noise, 0).max(axis=-1) / np.maximum(whole, 1e-300)
-        return whole * np.minimum(0.05 * np.minimum(decay, 10) ** 2.5, 1)
+        return whole * np.minimum(0.1 * np.minimum(decay, 10) ** 2.5, 1)
 
 
 def _nodes(low: Array, high: Array) -> tuple[Array, Array]:
@@ -81,7 +80,7 @@ class _Integration:
     def __init__(self, integrator: Integrator, region: Region, steepness: Array, tails: bool, wanted: Array) -> None:
         self.integrator, self.region, self.steepness, self.tails, self.wanted = integrator, region, steepness, tails, wanted
         lines, sea = integrator.lines, integrator.sea
-        self.step = np.exp(_PANEL_WIDTH / np.sqrt(integrator.fineness))
+        self.step = np.exp(_PANEL_WIDTH / max(integrator.fineness, np.sqrt(integrator.fineness)))
         self.end = np.minimum(region.longest, integrator.longest)
         self.longest_in_spectrum = np.maximum(2 * np.pi / lines.wavenumber_quantile(0.2)[sea], 2 * integrator.typical_length)
         self.round_number = 0
@@ -90,12 +89,9 @@ class _Integration:
         """From the ripples to the spectrum's long waves, with edges at its typical length and at the region's corner."""
         integrator, region = self.integrator, self.region
         lines, sea, typical = integrator.lines, integrator.sea, integrator.typical_length
-        top = np.minimum(3 * typical, _CHEAP_PHASE / lines.highest_wavenumber[sea])
-        top = np.minimum(np.maximum(top, region.shortest * self.step), integrator.longest)
-        ladder = typical[:, None] * self.step ** np.arange(-24, 6)
+        ladder = typical[:, None] * self.step ** np.arange(-24, 1 + np.ceil(np.log(3.5) / np.log(self.step)))
         ladder = np.where(ladder * lines.ripple_wavenumber[sea, None] > 1, ladder, 0)
-        top = np.maximum(np.where(ladder <= top[:, None] * self.step, ladder, 0).max(axis=1), region.shortest * self.step)
-        top = np.minimum(top, self.end)
+        top = np.minimum(np.maximum(ladder[:, -1], region.shortest * self.step), self.end)
         with np.errstate(divide="ignore", invalid="ignore"):
             corner = np.nan_to_num(region.height / region.steepness)
         edges = np.column_stack([region.shortest, top, corner, ladder])
@@ -107,7 +103,7 @@ class _Integration:
         batches = np.repeat(used[:, None] * self.integrator.first_batches, _NODES.size, axis=1)
         channels = FIRST_POINT + self.steepness.shape[1] * (1 + self.tails)
         value = np.zeros((*batches.shape, channels))
-        panels = _Panels(case, low, high, batches, value, value.copy(), np.zeros(batches.shape))
+        panels = _Panels(case, low, high, batches, value, value.copy(), np.zeros(batches.shape[:2]))
         self.sample(panels, batches > 0)
         return panels
 
@@ -132,7 +128,7 @@ class _Integration:
         scale[..., FIRST_POINT : FIRST_POINT + self.steepness.shape[1]] *= length[:, None, None]  # per unit steepness
         panels.value[at] = np.where(chosen[..., None], estimate.value * scale, panels.value[at])
         panels.variance[at] = np.where(chosen[..., None], estimate.variance * scale**2, panels.variance[at])
-        panels.bound[at] = np.where(chosen, estimate.bound, panels.bound[at])
+        panels.rarity[at] = estimate.rarity
 
     def by_case(self, panels: _Panels, values: Array) -> Array:
         result = np.zeros((self.wanted.shape[0], *values.shape[1:]))
@@ -149,8 +145,9 @@ class _Integration:
         last = panels.used & (panels.high[:, None] == self.reach(panels)[panels.case])
         weight, high = _nodes(panels.low, panels.high)[1], panels.high
         beyond = panels.value[:, -1, :, MASS] * (high / weight[:, -1])[:, None]
-        rising = (panels.bound[:, -1] > panels.bound[:, -2]) & (high < self.longest_in_spectrum[panels.case])[:, None]
-        more = (beyond > 0.2 * allowed[panels.case]) | rising
+        # Longer waves can be higher, so a height that is out of reach here need not be so further on.
+        easing = (panels.rarity[:, -1] > 3) & (panels.rarity[:, -1] < panels.rarity[:, -2])
+        more = (beyond > 0.2 * allowed[panels.case]) | (easing & (high < self.longest_in_spectrum[panels.case]))[:, None]
         return last & more & (high < self.region.longest[panels.case])[:, None]
 
 

@@ -10,6 +10,7 @@ from ..arrays import Array
 from .compiling import helper, inlined
 from .conditioning import CONSTANT, FIRST_NORMAL, TAU
 from .lanes import WIDTH, Lanes, exp, if_above, load, splat, sqrt, store, total
+from .narrowing import apply_root
 from .points import draw, mixed
 
 REPLICATES = 4
@@ -51,6 +52,14 @@ def _multiply(scaled: Array, z: Array, values: Array) -> None:
         store(values, i + 1, b)
         store(values, i + 2, c)
         store(values, i + 3, d)
+
+
+@inlined
+def _half_square(z: Array) -> Lanes:
+    square = splat(0.0)
+    for c in range(FIRST_NORMAL, z.shape[0]):
+        square = square + load(z, c) * load(z, c)
+    return 0.5 * square
 
 
 @inlined
@@ -107,11 +116,12 @@ def sample(
     fixed_height: bool,
     mix: Array,
     centre: Array,
+    narrowed: bool,
+    root: Array,
     batches: Array,
     lowest_tau: float,
     taus: Array,
     sobol: Array,
-    normals: Array,
     key: np.uint64,
     results: Array,
 ) -> None:
@@ -127,7 +137,7 @@ def sample(
     _multiply(scaled, centre, offsets)
     for i in range(size):
         store(offsets, i, load(offsets, i) + scaled[CONSTANT, i])
-    z, shifts = np.empty((columns, WIDTH), np.float32), np.empty(columns, np.uint16)
+    z, shifts = np.empty((columns, WIDTH), np.float32), np.empty(columns, np.uint32)
     sums = np.zeros((WIDTH * channels, WIDTH), np.float32)
     most = 0
     for lane in range(WIDTH):
@@ -136,13 +146,18 @@ def sample(
     for replicate in range(REPLICATES):
         replicate_key = mixed(key, replicate)
         for batch in range(most):
-            draw(sobol, normals, replicate_key, batch, shifts, z)
+            draw(sobol, replicate_key, batch, shifts, z)
+            shared_exponent = splat(0.0)
+            if narrowed:
+                shared_exponent = _half_square(z)
+                apply_root(root, z)
+                shared_exponent = shared_exponent - _half_square(z)
             _multiply(scaled, z, values)
             for lane in range(WIDTH):
                 if batch >= batches[lane]:
                     continue
                 low, high = _interval(values, offsets, lane, rising)
-                exponent = splat(0.0)
+                exponent = shared_exponent
                 for c in range(FIRST_NORMAL, columns):
                     exponent = exponent - load(z, c) * centre[c, lane]
                 i = points + 1

@@ -1,0 +1,62 @@
+"""The quadrature over the crossing's place between the midpoint and the trough. The integrand is even about the first.
+
+High or regular waves cross close to the midpoint, and waves that overtake a faster ship cross close to an extremum.
+Nodes are graded towards both. A speed whose integrand is not resolved goes on to the next, finer level.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Array
+from .compiling import helper
+
+LEVELS = 5
+MOST_NODES = 96
+NODE, WEIGHT, LAST_DEGREE, DEGREE_BEFORE = range(4)
+
+
+@cache
+def half_rules() -> Array:
+    """Entry n: the positive half of the 2n-point Gauss-Legendre rule, and its two highest even polynomials there."""
+    from scipy.special import eval_legendre, roots_legendre
+
+    rules = np.zeros((MOST_NODES + 1, 4, MOST_NODES))
+    for n in range(3, MOST_NODES + 1):
+        nodes, weights = (part[n:] for part in roots_legendre(2 * n))
+        # Scaled so that a spike, which no rule resolves, has coefficients of about 1.
+        rules[n, :, :n] = nodes, weights, *(np.sqrt(np.pi * j) * eval_legendre(2 * j, nodes) for j in (n - 1, n - 2))
+    return rules
+
+
+@helper
+def place_nodes(sharpness: float, ripples: float, level: int, fineness: float, rules: Array, places: Array) -> int:
+    """Fills `places` with nodes on [0, 1] and their weights for both halves. 1 / `sharpness` is the peak's width."""
+    inward, outward = np.arcsinh(sharpness + 0.01), 0.01 + 0.5 * level
+    count = min(MOST_NODES, int(fineness * (3.5 + 1.2 * inward + min(ripples / 10, 3.0)) * 1.7**level + 1))
+    for n in range(count):
+        bend = np.tanh(outward * rules[count, NODE, n])
+        inner = inward * bend / np.tanh(outward)
+        places[NODE, n] = np.sinh(inner) / np.sinh(inward)
+        stretch = inward * np.cosh(inner) / np.sinh(inward) * outward * (1 - bend * bend) / np.tanh(outward)
+        places[WEIGHT, n] = 2 * rules[count, WEIGHT, n] * stretch
+    return count
+
+
+@helper
+def relative_error(masses: Array, lane: int, count: int, level: int, rules: Array) -> float:
+    """From the nodes' masses and variances: the highest coefficients, less their noise, extrapolated.
+
+    A smooth integrand's error is their square. Beyond the first level there may be spikes, whose error falls slower.
+    """
+    whole, worst = 1e-300, 0.0
+    for n in range(count):
+        whole += masses[lane, n, 0]
+    for degree in (LAST_DEGREE, DEGREE_BEFORE):
+        coefficient = variance = 0.0
+        for n in range(count):
+            coefficient += masses[lane, n, 0] * rules[count, degree, n]
+            variance += masses[lane, n, 1] * rules[count, degree, n] ** 2
+        size = min(max(abs(coefficient) - 2 * np.sqrt(variance), 0.0) / whole, 1.0)
+        worst = max(worst, size ** ((1.2 if level else 2.0) * count / (count - 1 - (degree == DEGREE_BEFORE))))
+    return worst * (1.0 if level else 2.0)
