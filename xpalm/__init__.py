@@ -1,0 +1,47 @@
+"""How steep, fast, high and long the waves are that overtake a ship. Importing xpalm adds the accessor `ds.palm`."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from ._version import __version__
+from .accessor import PalmAccessor
+from .engine.contract import CONTRACT_VERSION, SPEED, Argument, Estimator, Interval, Output, Setting, estimator
+from .engine.registry import estimators, register
+from .errors import ArgumentError, PalmError, PalmWarning, PluginError, SpectrumError, TooLargeError, UnitsError
+from .pooling import long_term
+from .spectra.families import jonswap, ochi_hubble, tma, torsethaugen
+from .spectra.opening import open_spectra
+from .theory.dispersion import GRAVITY, angular_frequency, wavenumber
+from .theory.sea import Sea
+
+if TYPE_CHECKING:
+    from . import plot, testing
+    from .builtin.common import HALF_LENGTH, HEIGHT
+    from .theory.slepian import SlepianModel, normal_rayleigh_pdf, normal_rayleigh_sf, slepian_model
+
+# These would bring in matplotlib or SciPy, which are slow to import.
+_ON_FIRST_USE = {
+    "plot": ".plot",
+    "testing": ".testing",
+    **dict.fromkeys(["HALF_LENGTH", "HEIGHT"], ".builtin.common"),
+    **dict.fromkeys(["SlepianModel", "normal_rayleigh_pdf", "normal_rayleigh_sf", "slepian_model"], ".theory.slepian"),
+}
+
+__all__ = [
+    "CONTRACT_VERSION", "GRAVITY", "HALF_LENGTH", "HEIGHT", "SPEED", "Argument", "ArgumentError", "Estimator", "Interval",
+    "Output", "PalmAccessor", "PalmError", "PalmWarning", "PluginError", "Sea", "Setting", "SlepianModel", "SpectrumError",
+    "TooLargeError", "UnitsError", "__version__", "angular_frequency", "estimator", "estimators", "jonswap", "long_term",
+    "normal_rayleigh_pdf", "normal_rayleigh_sf", "ochi_hubble", "open_spectra", "plot", "register", "slepian_model",
+    "testing", "tma", "torsethaugen", "wavenumber",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_FIRST_USE:
+        raise AttributeError(f"module 'xpalm' has no attribute {name!r}")
+    module = importlib.import_module(_ON_FIRST_USE[name], __name__)
+    return module if _ON_FIRST_USE[name] == f".{name}" else getattr(module, name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -59,7 +59,13 @@ def spread_cells(density: Array, grid: Grid, depth: float, cutoff: float) -> Cel
     variance, travel, travel_width = _split_sectors(per_degree, grid)
     kappa_low, kappa_high = wavenumber(np.stack([low, high]), depth)
     return Cells(
-        variance, (low + high) / 2, high - low, (kappa_low + kappa_high) / 2, kappa_high - kappa_low, travel, travel_width
+        variance,
+        (low + high) / 2,
+        high - low,
+        (kappa_low + kappa_high) / 2,
+        kappa_high - kappa_low,
+        travel,
+        travel_width,
     )
 
 

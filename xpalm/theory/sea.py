@@ -1,6 +1,8 @@
 """A block of sea states seen along a heading: what an estimator is given."""
 
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import groupby
 from math import comb
 
 import numpy as np
@@ -44,7 +46,7 @@ class Sea:
         self._relative = relative
         self.depth: Array = np.where(np.asarray(depth) > 0, depth, np.nan)
         """In m; inf in deep water."""
-        self.cutoff: Array = np.where(np.isnan(self.depth).all(), np.nan, np.asarray(cutoff, float))
+        self.cutoff: Array = np.asarray(cutoff, float)
         """The angular frequency, in rad/s, above which waves are dropped."""
 
     @cached_property
@@ -132,7 +134,7 @@ class Sea:
     @cached_property
     def lambda11(self) -> Array:
         """The covariance of W_x and W_t: negative in following seas."""
-        return self._harmonic(1, *-self._sums[2]) * (self.lambda20 != 0)
+        return self._harmonic(1, *-self._sums[2]) * (self.lambda20 != 0) + 0.0
 
     @cached_property
     def lambda40(self) -> Array:
@@ -161,26 +163,28 @@ class Sea:
         over their widths, so that R does not recur.
         """
         shape = np.broadcast_shapes(self.shape, np.shape(x), np.shape(t))
-        owner = np.broadcast_to(np.arange(np.prod(self.shape, dtype=int)).reshape(self.shape), shape)
-        x, t, result = np.broadcast_to(x, shape), np.broadcast_to(t, shape), np.full(shape, np.nan)
-        for index, (cells, heading) in enumerate(self._cells_and_headings()):
-            if cells is not None:
-                own = owner == index
-                result[own] = cells.covariance(heading, x[own], t[own], dx, dt)
+        x, t, owner = (np.broadcast_to(a, shape) for a in (x, t, self._numbers))
+        result = np.broadcast_to(0 * self.lambda20, shape).copy()
+        for number, cells, heading in self._cells((self.lambda00 > 0) & (self.lambda20 >= 0)):
+            own = owner == number
+            result[own] = cells.covariance(heading, x[own], t[own], dx, dt)
         return result
 
-    def _cells_and_headings(self) -> list[tuple[Cells | None, float]]:
-        """For each element of `shape`: its record's cells (None if unusable) and its heading in radians."""
+    @cached_property
+    def _numbers(self) -> Array:
+        return np.arange(np.prod(self.shape, dtype=int)).reshape(self.shape)
+
+    def _cells(self, chosen: Array) -> Iterator[tuple[int, Cells, float]]:
+        """Number, cells and heading in radians of each chosen element. Only one record's cells are held at a time."""
         records = self._record_shape
         density = np.broadcast_to(self._density, (*records, *self._density.shape[-2:]))
-        depth, cutoff, variance = (np.broadcast_to(a, records) for a in (self.depth, self.cutoff, self.lambda00))
-        cells = [
-            spread_cells(density[at], self._grid, depth[at], cutoff[at]) if variance[at] >= 0 else None
-            for at in np.ndindex(records)
-        ]
-        owner = np.broadcast_to(np.arange(len(cells)).reshape(records), self.shape).ravel()
-        headings = np.broadcast_to(self._heading, self.shape).ravel()
-        return [(cells[i] if np.isfinite(h) else None, float(h)) for i, h in zip(owner, headings, strict=True)]
+        depth, cutoff = np.broadcast_to(self.depth, records), np.broadcast_to(self.cutoff, records)
+        owner = np.arange(depth.size).reshape(records)
+        owners, headings = (np.broadcast_to(a, self.shape).ravel() for a in (owner, self._heading))
+        for record, numbers in groupby(np.flatnonzero(np.broadcast_to(chosen, self.shape)), owners.__getitem__):
+            at = np.unravel_index(record, records)
+            cells = spread_cells(density[at], self._grid, depth[at], cutoff[at])
+            yield from ((int(number), cells, float(headings[number])) for number in numbers)
 
 
 def _product(rows: Array, weights: Array) -> Array:

@@ -14,8 +14,8 @@ from .sea import Sea
 
 VARIABLES = ("slope", "velocity", "crest_distance", "trough_distance", "crest_height", "trough_height")
 _COMPONENTS = 512
-_SEAS_PER_DRAW = 24  # that share one draw of the components
-_PATH_STEPS = 32 * 48
+_SEAS_PER_DRAW = 128  # that share one draw of the components
+_PATH_STEPS = 256  # a few waves only, because those of one group resemble each other
 _PHASE_STEP = 0.3  # radians of the fastest component
 _WINDOW_STEPS = 48
 _MOST_WINDOWS = 400
@@ -142,18 +142,16 @@ def _simulate_one(sampler: _Sampler, speed: float | None, waves: int, seed: int)
 
 def simulate(sea: Sea, speed: Array | None, waves: int, seed: int) -> dict[str, Array]:
     """`waves` waves on a new last axis, and their counted rate. Those not met within the work limit are NaN."""
-    shape = np.broadcast_shapes(sea.shape, np.shape(speed))  # type: ignore[arg-type]
-    seas = sea._cells_and_headings()
-    owner = np.broadcast_to(np.arange(len(seas)).reshape(sea.shape), shape)
-    sloped, calm = np.broadcast_to(sea.lambda20 > 0, shape), np.broadcast_to(sea.lambda00 == 0, shape)
-    flat = np.broadcast_to(sea.lambda20 == 0, shape)
+    speeds = np.zeros(()) if speed is None else speed
+    shape = np.broadcast_shapes(sea.shape, speeds.shape)
+    owner = np.where(np.isnan(speeds), -1, np.broadcast_to(sea._numbers, shape))
     values, converged = np.full((len(VARIABLES), *shape, waves), np.nan), np.full(shape, np.nan)
-    rate = np.where(flat if speed is None else calm & np.isfinite(speed), 0.0, np.nan)
-    for at in np.ndindex(shape):
-        cells, heading = seas[owner[at]]
-        own_speed = None if speed is None else float(np.broadcast_to(speed, shape)[at])
-        if cells is not None and sloped[at] and not np.isnan(own_speed or 0):
-            found, rate[at] = _simulate_one(_Sampler(cells, heading), own_speed, waves, seed)
+    rate = np.where((owner >= 0) & ((sea.lambda20 if speed is None else sea.lambda00) == 0), 0.0, np.nan)
+    for number, cells, heading in sea._cells(sea.lambda20 > 0):
+        sampler = _Sampler(cells, heading)
+        for at in map(tuple, np.argwhere(owner == number)):
+            own_speed = None if speed is None else float(np.broadcast_to(speed, shape)[at])
+            found, rate[at] = _simulate_one(sampler, own_speed, waves, seed)
             values[(slice(None), *at, slice(found.shape[1]))] = found
             converged[at] = found.shape[1] == waves
     result = dict(zip(VARIABLES, values, strict=True))

@@ -58,7 +58,9 @@ class SlopeLaw:
                 return -self.scale * np.sqrt(-2 * np.log(probability))
             # The cdf is below 1.5 exp(−z² / 2), and for ρ > 0 below exp(−z² / 2 (1 − ρ²)).
             low = -np.where(self.rho > 0, self.residual, 1) * np.sqrt(2 * np.log(2 / probability))
-        z = solve(lambda z, p, *law: standard_cdf(z, *law) / p - 1, low, -1e-3 * low, probability, self.rho, self.residual)
+        z = solve(
+            lambda z, p, *law: standard_cdf(z, *law) / p - 1, low, -1e-3 * low, probability, self.rho, self.residual
+        )
         ends = np.where(probability == 0, -np.inf, 0.0) + 0 * self.rho
         with np.errstate(invalid="ignore"):
             return self.scale * np.where((probability == 0) | (probability == 1), ends, z)

@@ -113,7 +113,9 @@ def _weighted_normal_cdf(gain: Array, lead: Array) -> Array:
     lower = (gain * normal_sf(-x) - excess(-x) + excess(-lead)) / excess(np.minimum(lead, 0))
     nodes, weights = np.polynomial.legendre.leggauss(3)
     steps = (gain * (1 + node) / 2 for node in nodes)
-    near_speed = gain / 2 * sum(w * step * _relative_density(step, lead) for w, step in zip(weights, steps, strict=True))
+    near_speed = (
+        gain / 2 * sum(w * step * _relative_density(step, lead) for w, step in zip(weights, steps, strict=True))
+    )
     barely_faster = gain * np.maximum(np.abs(lead), 1) < 0.03
     return np.select([barely_faster, x < 0], [near_speed, lower], 1 - _weighted_normal_sf(gain, lead))
 

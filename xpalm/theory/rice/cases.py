@@ -48,16 +48,15 @@ class Cases:
     ) -> None:
         speed = np.array(IN_SPACE) if speed is None else speed
         self.layout = Layout([sea.shape, *(a.shape for a in own)], [speed.shape], *([a.shape] for a in points))
-        seas = sea._cells_and_headings()
-        usable_sea = np.broadcast_to(sea.lambda20 > 0, sea.shape).ravel() & [cells is not None for cells, _ in seas]
-        sea_of_case = self.layout.flat(np.arange(len(seas)).reshape(sea.shape))
+        usable_sea = np.broadcast_to(sea.lambda20 > 0, sea.shape).ravel()
+        sea_of_case = self.layout.flat(sea._numbers)
         flat_own = [self.layout.flat(a) for a in own]
         self._usable = usable_sea[sea_of_case] & ~np.any([np.isnan(a) for a in flat_own], axis=0)
         self.own = [a[self._usable] for a in flat_own]
         self.points = [self.layout.flat(a, 2 + g)[self._usable] for g, a in enumerate(points)]
         speeds = self.layout.flat(speed, 1)[self._usable]
         self.wanted = np.isfinite(speeds)
-        along = [(cells, heading) for (cells, heading), ok in zip(seas, usable_sea, strict=True) if ok and cells]
+        along = ((cells, heading) for _, cells, heading in sea._cells(sea.lambda20 > 0))
         row = (np.cumsum(usable_sea) - 1)[sea_of_case[self._usable]]
         self.integrator = Integrator(Lines.along(along), row, np.where(self.wanted, speeds, 0.0), rtol, seed)
 

@@ -70,7 +70,9 @@ def height_length_density(
     first = computed.reshape(*lengths.shape, computed.shape[1]) * integrator.first_batches
     widths, floors = spacings(length.reshape(lengths.shape)), floor.reshape(lengths.shape)
     pdf, error, met = refined(run, first, widths, spacings(known_heights), floors, spare, rtol)
-    unknown = (refused.reshape(first.shape) | np.isnan(lengths)[..., None])[..., None] | np.isnan(heights)[:, None, None]
+    unknown = (refused.reshape(first.shape) | np.isnan(lengths)[..., None])[..., None] | np.isnan(heights)[
+        :, None, None
+    ]
 
     def on_grid(values: Array) -> Array:
         return cases.restored(np.where(unknown, np.nan, values).swapaxes(1, 2), 2, 3)
@@ -99,7 +101,9 @@ def extrema_density(
     computed, refused = _within_reach(cases, case, r + s, whole.reach)
     computed &= ((r > 0) & (s > 0) & (u > 0) & (w < 0))[:, None]
     length, height = integrator.typical_length[case] / 2, np.sqrt(integrator.lines.lambda00[integrator.sea[case]])
-    floor = np.prod([long_tailed(np.abs(x), c) for x, c in ((r, length), (s, length), (u, height), (w, height))], axis=0)
+    floor = np.prod(
+        [long_tailed(np.abs(x), c) for x, c in ((r, length), (s, length), (u, height), (w, height))], axis=0
+    )
 
     def run(jobs: Array, batches: Array, round_number: int) -> Estimate:
         return integrator.run(

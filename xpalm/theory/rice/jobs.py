@@ -88,7 +88,9 @@ class Integrator:
         heights = np.empty((case.size, 0)) if heights is None else np.ascontiguousarray(heights, float)
         jobs = np.stack(np.broadcast_arrays(length, lowest_height, crest_distance, mid_level), axis=1)
         # A job's random numbers follow from what it is, never from where it stands in a block or an axis.
-        streams = np.round(np.log(length / self.typical_length[case]) * 4096 + 0.27).astype(np.int64) * 64 + round_number
+        streams = (
+            np.round(np.log(length / self.typical_length[case]) * 4096 + 0.27).astype(np.int64) * 64 + round_number
+        )
         sums = np.zeros((*rate.shape, 2, FIRST_POINT + heights.shape[1] * (1 + tails)))
         rarity = np.empty(case.size)
         run_jobs(

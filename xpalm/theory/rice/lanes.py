@@ -48,7 +48,9 @@ def _widened(context: Any, builder: Any, signature: Any, values: Any) -> list[An
 
 
 def _call(builder: Any, name: str, value: Any) -> Any:
-    function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(_FLOATS, [_FLOATS]), f"{name}.v{WIDTH}f32")
+    function = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(_FLOATS, [_FLOATS]), f"{name}.v{WIDTH}f32"
+    )
     return builder.call(function, [value])
 
 
@@ -126,7 +128,9 @@ def _row_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any
 @intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
     """A row of a contiguous float32 array of shape (rows, WIDTH)."""
-    return _LANES(array, row), lambda c, builder, s, v: builder.load(_row_pointer(c, builder, s, v), align=4, typ=_FLOATS)
+    return _LANES(array, row), lambda c, builder, s, v: builder.load(
+        _row_pointer(c, builder, s, v), align=4, typ=_FLOATS
+    )
 
 
 @intrinsic

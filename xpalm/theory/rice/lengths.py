@@ -78,11 +78,19 @@ def _nodes(low: Array, high: Array) -> tuple[Array, Array]:
 
 class _Integration:
     def __init__(self, integrator: Integrator, region: Region, steepness: Array, tails: bool, wanted: Array) -> None:
-        self.integrator, self.region, self.steepness, self.tails, self.wanted = integrator, region, steepness, tails, wanted
+        self.integrator, self.region, self.steepness, self.tails, self.wanted = (
+            integrator,
+            region,
+            steepness,
+            tails,
+            wanted,
+        )
         lines, sea = integrator.lines, integrator.sea
         self.step = np.exp(_PANEL_WIDTH / max(integrator.fineness, np.sqrt(integrator.fineness)))
         self.end = np.minimum(region.longest, integrator.longest)
-        self.longest_in_spectrum = np.maximum(2 * np.pi / lines.wavenumber_quantile(0.2)[sea], 2 * integrator.typical_length)
+        self.longest_in_spectrum = np.maximum(
+            2 * np.pi / lines.wavenumber_quantile(0.2)[sea], 2 * integrator.typical_length
+        )
         self.round_number = 0
 
     def first_panels(self) -> _Panels:
@@ -147,7 +155,9 @@ class _Integration:
         beyond = panels.value[:, -1, :, MASS] * (high / weight[:, -1])[:, None]
         # Longer waves can be higher, so a height that is out of reach here need not be so further on.
         easing = (panels.rarity[:, -1] > 3) & (panels.rarity[:, -1] < panels.rarity[:, -2])
-        more = (beyond > 0.2 * allowed[panels.case]) | (easing & (high < self.longest_in_spectrum[panels.case]))[:, None]
+        more = (beyond > 0.2 * allowed[panels.case]) | (easing & (high < self.longest_in_spectrum[panels.case]))[
+            :, None
+        ]
         return last & more & (high < self.region.longest[panels.case])[:, None]
 
 

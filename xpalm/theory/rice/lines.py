@@ -1,5 +1,6 @@
 """Seas along their headings: variance, and variance times signed frequency, over the wavenumber along the heading."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -72,10 +73,11 @@ class Lines:
     lambda02: Array
 
     @classmethod
-    def along(cls, seas: list[tuple[Cells, float]]) -> "Lines":
-        if not seas:
+    def along(cls, seas: Iterable[tuple[Cells, float]]) -> "Lines":
+        projected = [_project(*sea) for sea in seas]
+        if not projected:
             return cls(np.empty((0, BINS)), np.empty((0, BINS)), np.empty(0), np.empty(0))
-        variance, flux, top, lambda02 = map(np.array, zip(*(_project(*sea) for sea in seas), strict=True))
+        variance, flux, top, lambda02 = map(np.array, zip(*projected, strict=True))
         variance *= variance > _ROUND_OFF * variance.max(axis=1, keepdims=True)
         curvature = np.cumsum(variance * CENTRES**4, axis=1)
         variance[:, 1:] *= curvature[:, :-1] < (1 - _NEGLIGIBLE_CURVATURE) * curvature[:, -1:]

@@ -189,5 +189,7 @@ def sample(
                         store(sums, at + p, load(sums, at + p) + _beyond(taus[p], low, high, line, exponent)[0])
         for lane in range(WIDTH):
             for channel in range(channels if batches[lane] else 0):
-                results[lane, channel, replicate] = total(load(sums, lane * channels + channel)) / (WIDTH * batches[lane])
+                results[lane, channel, replicate] = total(load(sums, lane * channels + channel)) / (
+                    WIDTH * batches[lane]
+                )
                 store(sums, lane * channels + channel, splat(0.0))

@@ -1,0 +1,185 @@
+"""The estimators that integrate or simulate. Numba is imported when the first of them computes."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..engine.contract import SPEED, Argument, Interval, Output, Setting, estimator
+from ..errors import PalmWarning
+from ..theory import simulation
+from ..theory.arrays import Array
+from ..theory.sea import Sea
+from .common import HALF_LENGTH, HEIGHT, OVERTAKING_RATE, SPATIAL_RATE, distribution_outputs, rate
+
+_SEED = Setting(0, "seed of the random numbers", minimum=0, maximum=2**63 - 1)
+_ACCURACY = {"rtol": Setting(0.01, "accuracy aimed for", minimum=1e-4, maximum=0.5), "seed": _SEED}
+_STEEPNESS = Argument(
+    "1", "steepness: height / half-length", default=np.geomspace(0.002, 1, 40), sign="non-negative", points=True
+)
+_DISTANCES, _HEIGHTS = np.geomspace(0.25, 400, 14), np.geomspace(0.02, 25, 14)
+_EXTREMA = {
+    "crest_distance": Argument("m", "distance back to the crest", default=_DISTANCES, sign="non-negative", points=True),
+    "trough_distance": Argument("m", "distance on to the trough", default=_DISTANCES, sign="non-negative", points=True),
+    "crest_height": Argument("m", "height of the crest", default=_HEIGHTS, sign="non-negative", points=True),
+    "trough_height": Argument("m", "height of the trough", default=-_HEIGHTS[::-1], sign="non-positive", points=True),
+}
+
+
+def _rice() -> Any:
+    from ..theory import rice
+
+    return rice
+
+
+def _finished(result: dict[str, Array], sea: Sea, speed: Array | None) -> dict[str, Array]:
+    if np.any(result["converged"] == 0):
+        message = "The work limit was reached before the accuracy asked for. `converged` is 0 where this happened."
+        warnings.warn(message, PalmWarning, stacklevel=2)
+    return {"rate": rate(sea, speed)} | result
+
+
+def _shared_outputs(*speed: str) -> dict[str, Output]:
+    return {
+        "rate": OVERTAKING_RATE if speed else SPATIAL_RATE,
+        "converged": Output("1", "1 where rtol is met, 0 where the work limit came first", "all", depends=speed),
+    }
+
+
+def _density_outputs(units: str, of: str) -> dict[str, Output]:
+    return {
+        "pdf": Output(units, f"probability density of {of}", "waves"),
+        "pdf_error": Output(units, "standard error of the density", "error"),
+    }
+
+
+def _height_length_outputs(*speed: str) -> dict[str, Output]:
+    means = {
+        "mean_height": Output("m", "mean wave height", "waves", depends=speed),
+        "mean_half_length": Output("m", "mean half-length", "waves", depends=speed),
+    }
+    return _density_outputs("1/m^2", "height and half-length") | means | _shared_outputs(*speed)
+
+
+_GRID = {"height": HEIGHT, "half_length": HALF_LENGTH, **_ACCURACY}
+
+
+@estimator(arguments=_GRID, outputs=_height_length_outputs(), cases_per_task=64)
+def spatial_height_length(sea: Sea, height: Array, half_length: Array, rtol: float, seed: int) -> dict[str, Array]:
+    """The joint density of height and half-length along the heading, by Theorem 7.2."""
+    return _finished(_rice().height_length_density(sea, None, half_length, height, rtol, seed), sea, None)
+
+
+@estimator(arguments={"speed": SPEED, **_GRID}, outputs=_height_length_outputs("speed"), cases_per_task=64)
+def encountered_height_length(
+    sea: Sea, speed: Array, height: Array, half_length: Array, rtol: float, seed: int
+) -> dict[str, Array]:
+    """The joint density of height and half-length of the waves that overtake the ship, by Theorem 7.4."""
+    return _finished(_rice().height_length_density(sea, speed, half_length, height, rtol, seed), sea, speed)
+
+
+_EXTREMA_DENSITY = _density_outputs("1/m^4", "the distances and heights of crest and trough")
+
+
+@estimator(arguments=_EXTREMA | _ACCURACY, outputs=_EXTREMA_DENSITY | _shared_outputs(), cases_per_task=64)
+def spatial_extrema(sea: Sea, rtol: float, seed: int, **extrema: Array) -> dict[str, Array]:
+    """The joint density of the distances and heights of crest and trough along the heading, by (7.7)."""
+    return _finished(_rice().extrema_density(sea, None, *map(extrema.get, _EXTREMA), rtol, seed), sea, None)
+
+
+@estimator(
+    arguments={"speed": SPEED, **_EXTREMA, **_ACCURACY},
+    outputs=_EXTREMA_DENSITY | _shared_outputs("speed"),
+    cases_per_task=64,
+)
+def encountered_extrema(sea: Sea, speed: Array, rtol: float, seed: int, **extrema: Array) -> dict[str, Array]:
+    """The joint density of the distances and heights of crest and trough of overtaking waves, by (7.12)."""
+    return _finished(_rice().extrema_density(sea, speed, *map(extrema.get, _EXTREMA), rtol, seed), sea, speed)
+
+
+def _steepness_outputs(*speed: str) -> dict[str, Output]:
+    error = {"sf_error": Output("1", "standard error of sf and cdf", "error")}
+    return distribution_outputs("steepness", "1", (*speed, "steepness")) | error | _shared_outputs(*speed)
+
+
+@estimator(arguments={"steepness": _STEEPNESS, **_ACCURACY}, outputs=_steepness_outputs(), cases_per_task=32)
+def spatial_steepness(sea: Sea, steepness: Array, rtol: float, seed: int) -> dict[str, Array]:
+    """The distribution of height / half-length along the heading."""
+    return _finished(_rice().steepness_distribution(sea, None, steepness, rtol, seed), sea, None)
+
+
+@estimator(
+    arguments={"speed": SPEED, "steepness": _STEEPNESS, **_ACCURACY},
+    outputs=_steepness_outputs("speed"),
+    cases_per_task=32,
+)
+def encountered_steepness(sea: Sea, speed: Array, steepness: Array, rtol: float, seed: int) -> dict[str, Array]:
+    """The distribution of height / half-length of the waves that overtake the ship."""
+    return _finished(_rice().steepness_distribution(sea, speed, steepness, rtol, seed), sea, speed)
+
+
+_DANGER = ("speed", "min_height", "min_steepness", "half_length")
+
+
+@estimator(
+    arguments={
+        "speed": SPEED,
+        "min_height": Argument("m", "least height of a dangerous wave", default=0.0, sign="non-negative"),
+        "min_steepness": Argument("1", "least steepness of a dangerous wave", default=0.0, sign="non-negative"),
+        "half_length": Interval("m", "half-length of a dangerous wave", default=(None, None), sign="non-negative"),
+        "duration": Argument("s", "duration that the risk is for", default="1 h", sign="non-negative"),
+        **_ACCURACY,
+    },
+    outputs={
+        "probability": Output("1", "share of overtaking waves that are dangerous", "waves", depends=_DANGER),
+        "probability_error": Output("1", "standard error of the probability", "error", depends=_DANGER),
+        "dangerous_rate": Output("1/s", "rate of dangerous waves", "time", depends=_DANGER),
+        "risk": Output("1", "chance of at least one dangerous wave", "risk"),
+        "rate": OVERTAKING_RATE,
+        "converged": replace(_shared_outputs()["converged"], depends=_DANGER),
+    },
+    needs_cutoff=True,
+    cases_per_task=2048,
+)
+def dangerous_waves(
+    sea: Sea,
+    speed: Array,
+    min_height: Array,
+    min_steepness: Array,
+    half_length: tuple[Array, Array],
+    duration: Array,
+    rtol: float,
+    seed: int,
+) -> dict[str, Array]:
+    """How often a wave overtakes the ship that is high enough, steep enough and of a dangerous length."""
+    region = (*half_length, min_height, min_steepness)
+    result = _finished(_rice().region_probability(sea, speed, region, rtol, seed), sea, speed)
+    dangerous_rate = np.where(result["rate"] == 0, 0.0, result["rate"] * result["probability"])
+    return result | {"dangerous_rate": dangerous_rate, "risk": -np.expm1(-dangerous_rate * duration)}
+
+
+def _sample(units: str, long_name: str) -> Output:
+    return Output(units, long_name, "drop", dim=("wave", "waves"))
+
+
+@estimator(
+    arguments={
+        "speed": replace(SPEED, default=None),
+        "waves": Setting(10_000, "number of waves to count", minimum=1, maximum=10_000_000),
+        "seed": _SEED,
+    },
+    outputs={
+        "slope": _sample("1", "slope at the wave centre"),
+        "velocity": _sample("m/s", "wave velocity along the heading"),
+        "height": _sample("m", HEIGHT.long_name),
+        "half_length": _sample("m", HALF_LENGTH.long_name),
+        **{name: _sample("m", argument.long_name) for name, argument in _EXTREMA.items()},
+        "rate": Output("1/s", "counted rate of waves", "time", units_without=("speed", "1/m")),
+        "converged": Output("1", "1 where all waves were found, 0 where the work limit came first", "all"),
+    },
+    cases_per_task=4,
+)
+def simulate(sea: Sea, speed: Array | None, waves: int, seed: int) -> dict[str, Array]:
+    """Waves counted in a simulated sea, with no Rice formula: along the heading, or overtaking if speed is given."""
+    return _finished(simulation.simulate(sea, speed, waves, seed), sea, speed)

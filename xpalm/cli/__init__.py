@@ -1,0 +1,84 @@
+"""The `xpalm` command."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._version import __version__
+from ..engine.registry import estimators
+from ..errors import PalmError, PalmWarning
+from ..spectra.opening import open_unscreened
+from .options import reading_options, take_reading
+from .plotting import plot
+from .sweep import sweep
+
+
+class _Commands(click.Group):
+    """Turns refusals into one line and exit status 1, and warnings into one line each."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        shown: set[str] = set()
+
+        def show(message: Warning | str, *details: Any) -> None:
+            if str(message) not in shown:
+                shown.add(str(message))
+                click.echo(f"Warning: {message}", err=True)
+
+        with warnings.catch_warnings():
+            warnings.showwarning = show  # type: ignore[assignment]
+            warnings.simplefilter("always", PalmWarning)
+            try:
+                return super().invoke(ctx)
+            except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+                raise
+            except Exception as error:
+                if ctx.params["traceback"]:
+                    raise
+                if isinstance(error, PalmError | OSError):
+                    raise click.ClickException(str(error)) from error
+                raise click.ClickException(
+                    f"{type(error).__name__}: {error} (`xpalm --traceback ...` shows where)"
+                ) from error
+
+
+@click.group(cls=_Commands)
+@click.version_option(__version__, prog_name="xpalm")
+@click.option("--traceback", is_flag=True, help="Show where an error arose.")
+def main(traceback: bool) -> None:
+    """How steep, fast, high and long the waves are that overtake a ship."""
+
+
+@main.command()
+@click.option(
+    "-o", "--output", type=click.Path(file_okay=False, path_type=Path), default="xpalm-demo", show_default=True
+)
+def demo(output: Path) -> None:
+    """Draw the paper's figures and sweep a synthetic storm."""
+    from .demo import run
+
+    run(output)
+
+
+@main.command()
+@click.argument("files", nargs=-1, required=True)
+@reading_options
+def info(files: tuple[str, ...], **options: Any) -> None:
+    """Say how the spectra in FILES are understood."""
+    from ..spectra.report import report
+
+    for name, text in report(open_unscreened(files, *take_reading(options))).items():
+        click.echo(f"{name + ':':<18}{text}")
+
+
+@main.command("estimators")
+def list_estimators() -> None:
+    """List the estimators, and any plugin that cannot be used."""
+    available = estimators()
+    for name, estimator in available.items():
+        click.echo(f"{name:<27}{estimator.summary}" + (f" [{estimator.package}]" if estimator.package else ""))
+
+
+main.add_command(sweep)
+main.add_command(plot)

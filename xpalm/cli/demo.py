@@ -1,0 +1,68 @@
+"""`xpalm demo`: the paper's figures 2 to 4, and a synthetic storm."""
+
+from pathlib import Path
+
+import click
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from .. import plot
+from ..plot.labelling import KNOT
+from ..pooling import long_term
+from ..spectra.families import jonswap
+
+
+def _paper_figures() -> dict[str, Figure]:
+    sea = jonswap(hs=11.5, tp=12.25, gamma=1, cutoff="1.25 rad/s")
+    spectrum, slopes, contours = (Figure((6.4, height), layout="constrained") for height in (4, 4.4, 8))
+    plot.spectrum(sea, angular=True, ax=spectrum.subplots()).set_title("The paper's sea: Hs 11.5 m, Tp 12.25 s")
+
+    ax = plot.distribution(sea.palm.spatial_slope(), ax=slopes.subplots(), label="in space", color="black")
+    plot.distribution(sea.palm.encountered_slope([7, 13, 16]), ax=ax).set_title(
+        "Slopes in space, and of overtaking waves"
+    )
+
+    grid = {"height": np.linspace(0, 26, 105), "half_length": np.linspace(0, 200, 134), "rtol": 0.004}
+    top, bottom = contours.subplots(2)
+    plot.height_length(sea.palm.spatial_height_length(**grid), ax=top, color="black").set_title("Waves in space")
+    plot.height_length(sea.palm.encountered_height_length([7, 13], **grid), ax=bottom).set_title("Overtaking waves")
+    top.set(xlim=bottom.get_xlim(), ylim=bottom.get_ylim())
+    return {"figure2_spectrum.png": spectrum, "figure3_slope.png": slopes, "figure4_height_length.png": contours}
+
+
+def _storm() -> xr.Dataset:
+    """A day and a half in which Hs rises from 3 to 9 m and falls again, while the waves veer from south-west to west."""
+    time = xr.date_range("2000-01-01", periods=13, freq="3h")
+    progress = xr.DataArray(np.linspace(0, 1, time.size), {"time": time}).chunk(time=4)
+    hs = 3 + 6 * np.sin(np.pi * progress) ** 2
+    return jonswap(hs, 4 * hs**0.5, direction=225 + 45 * progress, spreading=8)
+
+
+def run(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    click.echo("Drawing the paper's figures. The first run compiles for some seconds.")
+    figures = _paper_figures()
+
+    click.echo("Sweeping a synthetic storm over speed and heading.")
+    speed = xr.DataArray(np.arange(0, 25, 2), dims="speed", attrs={"units": "knot"})
+    danger = _storm().palm.dangerous_waves(
+        speed, heading=range(0, 360, 15), cutoff="25 m", min_height="8 m", half_length=("30 m", "90 m"), rtol=0.05
+    )
+    pooled = long_term(danger, "time").compute()
+    figures["storm_polar.png"] = Figure((6.4, 5.4), layout="constrained")
+    ax = plot.polar(pooled, ax=figures["storm_polar.png"].add_subplot(projection="polar"))
+    ax.set_title(
+        "Synthetic storm from 225° to 270°:\novertaking waves over 8 m high, half-length 30 to 90 m", fontsize="medium"
+    )
+
+    table = 3600 * pooled.dangerous_rate.isel(speed=slice(2, None, 3), heading=slice(None, None, 3))
+    click.echo("\nDangerous waves per hour (over 8 m high, half-length 30 to 90 m), over the storm:")
+    click.echo("heading" + "".join(f"{knots:9.0f} kn" for knots in table.speed.values / KNOT))
+    for row in table.transpose("heading", "speed"):
+        click.echo(f"{float(row.heading):6.0f}°" + "".join(f"{value:12.3f}" for value in row.values))
+
+    pooled.to_netcdf(folder / "storm.nc")
+    for name, figure in figures.items():
+        figure.savefig(folder / name, dpi=110)
+    click.echo(f"\nWrote {', '.join([*figures, 'storm.nc'])} to {folder.resolve()}")

@@ -1,0 +1,102 @@
+"""`xpalm plot`: the figure that suits a result."""
+
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+import xarray as xr
+
+from ..errors import ArgumentError
+from ..pooling import long_term
+from ..quantities import as_array
+from . import outputs
+
+_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+_IN_TITLE = ("min_height", "min_steepness", "half_length_min", "half_length_max")
+
+
+def check_figure_path(path: Path, overwrite: bool) -> None:
+    if path.suffix.lower() not in _SUFFIXES or not path.parent.is_dir():
+        raise ArgumentError(f"The figure {path} must lie in a folder that exists, and end in {', '.join(_SUFFIXES)}.")
+    if path.exists() and not overwrite:
+        raise ArgumentError(f"{path} exists. Choose another name, or pass --overwrite.")
+
+
+def _selected(result: xr.Dataset, choice: str) -> xr.Dataset:
+    dim, _, text = choice.partition("=")
+    if dim not in result.dims or not text:
+        raise ArgumentError(f"--sel {choice}: give DIM=VALUE, where DIM is one of {', '.join(map(str, result.dims))}.")
+    labels = result[dim]
+    if labels.dtype.kind not in "fiuM":
+        if text not in labels.values.astype(str):
+            raise ArgumentError(f"--sel {choice}: there is no such {dim}.")
+        return result.isel({dim: list(labels.values.astype(str)).index(text)})
+    wanted = (
+        np.datetime64(text) if labels.dtype.kind == "M" else float(as_array(text, dim, labels.attrs.get("units", "1")))
+    )
+    chosen = result.isel({dim: int(np.argmin(np.abs(labels.values - wanted)))})
+    click.echo(f"Nearest {dim}: {labels.values[np.argmin(np.abs(labels.values - wanted))]}", err=True)
+    return chosen
+
+
+def _title(result: xr.Dataset) -> str:
+    limits = [result[name] for name in _IN_TITLE if name in result.coords and not result[name].ndim]
+    parts = [f"{c.name} {float(c):g} {c.attrs['units']}".removesuffix(" 1") for c in limits if 0 < float(c) < np.inf]
+    parts.append(f"cutoff {result.attrs['cutoff']}")
+    if "coverage" in result:
+        parts.append(f"pooled over {result.attrs['pooled_over']} ({float(result.coverage.min()):.0%} usable)")
+    return textwrap.fill(f"{result.attrs['estimator']}: {', '.join(parts)}".replace("_", " "), 70)
+
+
+def _draw(result: xr.Dataset, variable: str | None) -> Any:
+    from .. import plot
+
+    dims = set((result[variable] if variable in result else result).squeeze().dims)
+    if {"height", "half_length"} <= dims:
+        return plot.height_length(result)
+    if dims & {"slope", "velocity", "steepness"}:
+        return plot.distribution(result, variable or ("sf" if "steepness" in dims else "cdf"))
+    if "speed" in dims and dims & {"heading", "relative_heading"}:
+        return plot.polar(result, variable)
+    variable = variable or str(next(name for name in ("dangerous_rate", *result.data_vars) if name in result))
+    x = next((dim for dim in ("speed", "heading", "relative_heading", *result.squeeze().dims) if dim in dims), None)
+    if x is None or "wave" in dims:
+        raise ArgumentError(
+            "No figure suits this result. Sweep over several speeds or headings, or draw it from Python."
+        )
+    return plot.distribution(result, variable, x=str(x))
+
+
+def draw_to_file(result: xr.Dataset, path: Path, variable: str | None = None) -> None:
+    import matplotlib
+
+    matplotlib.use("agg")
+    times = [dim for dim in result.dims if result[dim].dtype.kind == "M" and result.sizes[dim] > 1]
+    if times and len(result.squeeze().dims) > len(times):
+        result = long_term(result, times).compute()
+    ax = _draw(result, variable)
+    ax.set_title(_title(result), fontsize="medium")
+    unfinished = path.with_name(f"{path.name}.partial")
+    ax.figure.savefig(unfinished, format=path.suffix[1:].lower(), dpi=130)
+    unfinished.replace(path)
+    click.echo(f"Wrote {path}")
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("-o", "--output", type=click.Path(path_type=Path), help="The figure.  [default: FILE as .png]")
+@click.option("--variable", help="What to draw, such as risk or pdf.")
+@click.option("--sel", multiple=True, metavar="DIM=VALUE", help="Draw only the nearest to this, such as speed=14kn.")
+@click.option("--pool", multiple=True, metavar="DIM", help="Pool the sea states along this. Time is pooled anyway.")
+@click.option("--overwrite", is_flag=True, help="Replace the figure.")
+def plot(
+    file: Path, output: Path | None, variable: str | None, sel: tuple[str, ...], pool: tuple[str, ...], overwrite: bool
+) -> None:
+    """Draw a sweep's result: a polar diagram, contours or a distribution."""
+    result, output = outputs.read(file), output or file.with_suffix(".png")
+    check_figure_path(output, overwrite)
+    for choice in sel:
+        result = _selected(result, choice)
+    draw_to_file(long_term(result, pool) if pool else result, output, variable)

@@ -1,0 +1,193 @@
+"""The unfinished state of a sweep, in OUT.partial: a Zarr store, what it is a sweep of, and which blocks are done.
+
+Blocks come back to this process and are written here, so a cluster needs no access to the output's disk.
+"""
+
+import hashlib
+import json
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Hashable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from itertools import islice, product
+from math import prod
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from ..errors import ArgumentError
+from ..memory import require_room
+from ..pooling import long_term
+from ..spectra import ndbc_text
+
+Block = tuple[int, ...]
+
+
+def fingerprints(paths: list[Path]) -> list[list[str]]:
+    """Changes when a file's size or time of change does. Reading a whole hindcast to hash it would take too long."""
+    found = []
+    for path in paths:
+        members = sorted(path.rglob("*")) if path.is_dir() else [path, *ndbc_text.direction_files(path)]
+        facts = [
+            (str(p.relative_to(path.parent)), p.stat().st_size, p.stat().st_mtime_ns) for p in members if p.is_file()
+        ]
+        found.append([path.name, hashlib.sha256(repr(facts).encode()).hexdigest()])
+    return found
+
+
+class Stage:
+    """A block spans the dimensions that only some variables have, so that it is a whole result and can be pooled."""
+
+    def __init__(
+        self, output: Path, result: xr.Dataset, pool: list[str], manifest: dict[str, Any], overwrite: bool
+    ) -> None:
+        self.folder = output.with_name(f"{output.name}.partial")
+        self.store, self.pool = self.folder / "store", pool
+        if any(variable.chunks is None for variable in result.data_vars.values()):
+            raise ArgumentError("The files hold no records.")
+        self._result = result.assign_coords(result.coords.to_dataset().compute().coords)
+        self._template = long_term(self._result, pool) if pool else self._result
+        first, *others = result.data_vars.values()
+        self._chunks = {d: c for d, c in first.chunksizes.items() if all(d in other.dims for other in others)}
+        if outside := [dim for dim in pool if dim not in self._chunks]:
+            raise ArgumentError(f"--pool {outside[0]}: only dimensions of sea states can be pooled.")
+        self.count = prod(map(len, self._chunks.values()))
+        size = sum(prod(self._chunks.get(d, [n])[0] for d, n in v.sizes.items()) for v in result.data_vars.values())
+        require_room(64 * size, "The result for one sea state", "Ask for fewer points.")
+        blocks = {str(dim): [len(chunks), chunks[0]] for dim, chunks in self._chunks.items()}
+        self._manifest, self._overwrite = json.loads(json.dumps(manifest | {"blocks": blocks})), overwrite
+        self.done: set[Block] = set()
+
+    def __enter__(self) -> Self:
+        record = self.folder / "sweep.json"
+        if self.folder.exists() and not (self.folder / "journal").exists() and any(self.folder.iterdir()):
+            raise ArgumentError(f"{self.folder} is in the way, and is no unfinished sweep. Move it.")
+        self.folder.mkdir(exist_ok=True)
+        self._journal = (self.folder / "journal").open("a+")
+        try:
+            self._lock()
+            earlier = json.loads(record.read_text()) if record.exists() else None
+            if earlier == self._manifest and self.store.exists():
+                self._journal.seek(0)
+                lines = self._journal.read().split("\n")
+                self.done = {tuple(json.loads(line)) for line in lines if line.endswith("]")}
+                return self
+            if earlier and earlier != self._manifest and not self._overwrite:
+                changed = ", ".join(key for key in self._manifest if self._manifest[key] != earlier.get(key))
+                raise ArgumentError(
+                    f"{self.folder} holds an unfinished sweep that differs from this one in: {changed}. "
+                    "Run that one's command to resume it, or pass --overwrite to start again."
+                )
+            self._start(record)
+        except BaseException:
+            self._journal.close()
+            raise
+        return self
+
+    def __exit__(self, error: type[BaseException] | None, *details: object) -> None:
+        self._journal.close()
+        if error is None or not self.done:
+            shutil.rmtree(self.folder)
+
+    def discard(self, path: Path) -> None:
+        """Moves it out of the way in one step. It is deleted with this folder."""
+        path.replace(Path(tempfile.mkdtemp(dir=self.folder)) / path.name)
+
+    def _lock(self) -> None:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(self._journal, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise ArgumentError(f"Another sweep is writing to {self.folder}. Wait for it, or stop it.") from None
+            except OSError:
+                pass  # some network file systems have no locks
+
+    def _start(self, record: Path) -> None:
+        import dask.array as da
+
+        record.unlink(missing_ok=True)
+        self._journal.truncate(0)
+        shutil.rmtree(self.store, ignore_errors=True)
+        parts = {dim: len(self._chunks[dim]) for dim in self.pool}
+        variables, encoding = {}, {}
+        for name, variable in self._template.data_vars.items():
+            sizes = {**parts, **variable.sizes}
+            chunks = [
+                1 if d in parts else self._chunks.get(d, self._result.chunksizes.get(d, [n]))[0]
+                for d, n in sizes.items()
+            ]
+            variables[name] = xr.Variable(tuple(sizes), da.empty(tuple(sizes.values()), chunks=-1), variable.attrs)
+            encoding[name] = {"chunks": tuple(chunks)} if chunks else {}
+        empty = xr.Dataset(variables, self._template.coords, self._template.attrs)
+        empty.to_zarr(self.store, compute=False, encoding=encoding, zarr_format=2, consolidated=True, safe_chunks=False)
+        record.with_suffix(".new").write_text(json.dumps(self._manifest))
+        record.with_suffix(".new").replace(record)
+
+    def _keys(self, variable: xr.DataArray, block: dict[Hashable, int], axis: int = 0, index: Block = ()) -> Any:
+        if axis == variable.ndim:
+            return (variable.data.name, *index)
+        dim = variable.dims[axis]
+        places = [block[dim]] if dim in block else range(variable.data.numblocks[axis])
+        return [self._keys(variable, block, axis + 1, (*index, place)) for place in places]
+
+    def compute(self, get: Callable[..., Any], threads: int, quiet: bool) -> None:
+        import dask
+        import zarr
+        from dask.optimization import cull
+        from tqdm import tqdm
+
+        lazy = self._result.reset_coords(drop=True)
+        graph = dict(lazy.__dask_graph__())
+        group = zarr.open_group(self.store, mode="r+")
+        stored = {name: group[str(name)] for name in self._template.data_vars}
+        starts = {dim: np.cumsum([0, *chunks]) for dim, chunks in self._chunks.items()}
+
+        def compute_block(block: Block) -> Block:
+            place = dict(zip(self._chunks, block, strict=True))
+            keys = [self._keys(variable, place) for variable in lazy.data_vars.values()]
+            pieces = get(cull(graph, list(dask.core.flatten(keys)))[0], keys)
+            part = xr.Dataset(
+                {
+                    n: (v.dims, np.block(p) if v.ndim else p, v.attrs)
+                    for (n, v), p in zip(lazy.items(), pieces, strict=True)
+                }
+            )
+            if self.pool:
+                part = long_term(
+                    part.assign_coords({n: c for n, c in self._template.coords.items() if n == "duration"}), self.pool
+                )
+            cut = {dim: slice(starts[dim][i], starts[dim][i + 1]) for dim, i in place.items()}
+            for name, array in stored.items():
+                dims = self._template[name].dims
+                at = (*(place[dim] for dim in self.pool), *(cut.get(dim, slice(None)) for dim in dims))
+                array[at] = part[name].transpose(*dims).values  # type: ignore[index]
+            return block
+
+        waiting: Iterator[Block] = (
+            b for b in product(*(range(len(c)) for c in self._chunks.values())) if b not in self.done
+        )
+        running: set[Future[Block]] = set()
+        with (
+            ThreadPoolExecutor(threads) as pool,
+            tqdm(total=self.count, initial=len(self.done), unit="block", disable=quiet) as bar,
+        ):
+            while running := running | {pool.submit(compute_block, b) for b in islice(waiting, threads - len(running))}:
+                finished, running = wait(running, return_when=FIRST_COMPLETED)
+                for future in finished:
+                    self.done.add(future.result())
+                    # The newline goes first, to end any line that a kill has cut short.
+                    print(f"\n{list(future.result())}", end="", file=self._journal, flush=True)
+                    bar.update()
+
+    def finished(self) -> xr.Dataset:
+        """The whole result, lazily from the store."""
+        staged = xr.open_zarr(self.store, decode_timedelta=False).drop_encoding()[list(self._template.data_vars)]
+        if not self.pool:
+            return staged.assign_attrs(self._template.attrs)
+        records = prod(xr.DataArray(list(self._chunks[dim]), dims=dim) for dim in self.pool)
+        return long_term(staged, self.pool, records).assign_attrs(self._template.attrs)

@@ -1,0 +1,149 @@
+"""From a call's arguments to checked arrays in the declared units."""
+
+import numbers
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..errors import ArgumentError
+from ..quantities import as_array, as_cutoff
+from ..spectra.form import DIRECTION_UNKNOWN
+from ..theory.arrays import Array
+from .contract import REQUIRED, SEA_KEYWORDS, Argument, Estimator, Interval, Setting
+
+SEA_ARGUMENTS = {
+    "heading": Argument("degree", "heading, clockwise from north"),
+    "relative_heading": Argument("degree", "heading, clockwise from the waves' mean direction of travel"),
+    "depth": Argument("m", "water depth", sign="positive"),
+}
+_BREAKS = {
+    "any": lambda x: np.zeros(x.shape, bool),
+    "positive": lambda x: x <= 0,
+    "non-negative": lambda x: x < 0,
+    "negative": lambda x: x >= 0,
+    "non-positive": lambda x: x > 0,
+    "probability": lambda x: (x < 0) | (x > 1),
+}
+
+
+@dataclass(frozen=True)
+class Call:
+    """`sea` and `own` are the arrays that are computed with, and `labels` are those that the result shows."""
+
+    sea: dict[str, xr.DataArray]
+    own: dict[str, xr.DataArray]
+    labels: dict[str, xr.DataArray]
+    settings: dict[str, int | float]
+    rules: dict[str, Argument]  # for the arrays that can be checked only when they are computed
+    relative: bool
+    cutoff_text: str
+
+
+def array_names(name: str, argument: Argument | Setting) -> tuple[str, ...]:
+    return (f"{name}_min", f"{name}_max") if isinstance(argument, Interval) else (name,)
+
+
+def check_values(name: str, values: Array, argument: Argument) -> None:
+    """NaN passes: it marks a missing record, and gives NaN."""
+    wrong = _BREAKS[argument.sign](values)
+    if wrong.any():
+        allowed = "between 0 and 1" if argument.sign == "probability" else argument.sign
+        units = "" if argument.units == "1" else f" {argument.units}"
+        raise ArgumentError(f"{name} must be {allowed}, but it holds {values[wrong].flat[0]:g}{units}.")
+    if np.isinf(values).any() and name != "depth" and not isinstance(argument, Interval):
+        raise ArgumentError(f"{name} must be finite, but it holds {values[np.isinf(values)].flat[0]}.")
+
+
+def check_order(name: str, low: Any, high: Any) -> None:
+    if np.any(low > high):
+        raise ArgumentError(f"{name} must be (lowest, highest), but its first value is above its second.")
+
+
+def _setting(name: str, value: Any, setting: Setting) -> int | float:
+    whole = isinstance(setting.default, int)
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or (whole and not float(value).is_integer()):
+        raise ArgumentError(f"{name} must be one {'whole ' * whole}number, not {value!r}.")
+    number = int(value) if whole else float(value)  # type: ignore[call-overload]
+    if not setting.minimum <= number <= setting.maximum:
+        raise ArgumentError(f"{name} must be between {setting.minimum:g} and {setting.maximum:g}, not {value!r}.")
+    return number
+
+
+def _array(name: str, value: Any, argument: Argument) -> xr.DataArray:
+    array = as_array(value, name, argument.units)
+    array.attrs["long_name"] = argument.long_name or name.replace("_", " ")
+    if array.chunks is None:
+        check_values(name, array.values, argument)
+        if not isinstance(value, xr.DataArray) and np.isnan(array.values).any():
+            raise ArgumentError(f"{name} holds NaN. Give numbers; only a DataArray may have missing entries.")
+    return array
+
+
+def _interval(name: str, value: Any, argument: Interval) -> dict[str, xr.DataArray]:
+    if isinstance(value, str) or not hasattr(value, "__len__") or getattr(value, "ndim", 1) != 1 or len(value) != 2:
+        raise ArgumentError(f"{name} must be a pair (lowest, highest), such as ('30 m', '90 m'). Either may be None.")
+    if isinstance(value, xr.DataArray):
+        value = [value[i].drop_vars(value.dims, errors="ignore") for i in (0, 1)]
+    open_ends = (-np.inf if argument.sign in ("any", "negative", "non-positive") else 0.0, np.inf)
+    ends = {
+        end: _array(end, fallback if given is None else given, argument)
+        for end, given, fallback in zip(array_names(name, argument), value, open_ends, strict=True)
+    }
+    for array, word in zip(ends.values(), ("lowest", "highest"), strict=True):
+        array.attrs["long_name"] = f"{word} {argument.long_name or name}"
+    return ends
+
+
+def _given(estimator: Estimator, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
+    try:
+        given = estimator.signature.bind_partial(*args, **kwargs).arguments
+    except TypeError as error:
+        known = ", ".join([*estimator.arguments, *SEA_KEYWORDS])
+        raise ArgumentError(f"{estimator.name} {error}. It takes {known}.") from None
+    given = {name: value for name, value in given.items() if value is not None}
+    for name, argument in estimator.arguments.items():
+        if given.setdefault(name, argument.default) is REQUIRED:
+            raise ArgumentError(f"{estimator.name} needs {name}: the {argument.long_name or name}.")
+    if estimator.needs_cutoff and "cutoff" not in given:
+        raise ArgumentError(
+            f"{estimator.name} needs a cutoff, such as cutoff='25 m'. Ripples split the fronts of big waves, so the whole "
+            "spectrum would understate the danger. Drop the waves too short to move the ship; see docs/cutoff.md."
+        )
+    return given
+
+
+def bind(estimator: Estimator, spectra: xr.Dataset, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Call:
+    given = _given(estimator, args, kwargs)
+    if "heading" in given and "relative_heading" in given:
+        raise ArgumentError("Both heading and relative_heading are given. Pass only one of them.")
+    if "heading" in given and ("dir" not in spectra.dims or DIRECTION_UNKNOWN in spectra.efth.attrs):
+        raise ArgumentError(
+            "heading needs a directional spectrum, and this one does not say where its waves come from. "
+            "Pass relative_heading instead: 0 is following seas, and 180 is head seas."
+        )
+    if "heading" not in given:
+        given.setdefault("relative_heading", 0.0)
+
+    own: dict[str, xr.DataArray] = {}
+    settings, rules = {}, {name: rule for name, rule in SEA_ARGUMENTS.items() if name in given}
+    labels = {name: _array(name, given[name], rule) for name, rule in rules.items()}
+    for name, argument in estimator.arguments.items():
+        if isinstance(argument, Setting):
+            settings[name] = _setting(name, given[name], argument)
+        elif given[name] is not None:
+            interval = isinstance(argument, Interval)
+            own |= _interval(name, given[name], argument) if interval else {name: _array(name, given[name], argument)}  # type: ignore[arg-type]
+            rules |= dict.fromkeys(array_names(name, argument), argument)
+
+    if "depth" not in labels and "dpt" in spectra.coords:
+        labels["depth"] = spectra.dpt.reset_coords(drop=True)
+    sea = dict(labels)
+    cutoff = as_cutoff(given["cutoff"]) if "cutoff" in given else None
+    if cutoff:
+        sea |= {"cutoff_omega": cutoff.omega, "cutoff_kappa": cutoff.kappa}
+        labels["cutoff"] = cutoff.given.assign_attrs(long_name="cutoff, beyond which shorter waves are dropped")
+    arrays = sea | own
+    lazy_rules = {name: rule for name, rule in rules.items() if arrays[name].chunks is not None}
+    return Call(sea, own, labels | own, settings, lazy_rules, "heading" not in given, cutoff.text if cutoff else "none")

@@ -1,0 +1,46 @@
+"""Choosing blocks, so that a task's memory and time stay bounded whatever is asked for."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from math import prod
+
+TASK_NUMBERS = 2**21  # in all outputs of a task; the formulas' temporaries take about ten times that
+COSTLY_TASK_NUMBERS = 2**18
+CACHED_NUMBERS = 2**17  # blocks of an in-memory run stay in the processor's cache
+SPECTRA_NUMBERS = 2**23
+
+
+@dataclass(frozen=True)
+class Limit:
+    """Arrays, each as (numbers per element, dimensions), that together may hold `most` numbers in one block."""
+
+    arrays: list[tuple[int, tuple[Hashable, ...]]]
+    most: int
+
+    def holds(self, block: Mapping[Hashable, int]) -> bool:
+        return sum(each * prod(block[dim] for dim in dims) for each, dims in self.arrays) <= self.most
+
+    def involves(self, dim: Hashable) -> bool:
+        return any(dim in dims for _, dims in self.arrays)
+
+
+def _even_part(size: int, most: int) -> int:
+    """A block length up to `most`, if possible one that divides `size`, so that no block straddles two."""
+    fewest = -(-size // most)
+    return next((size // parts for parts in range(fewest, 2 * fewest) if size % parts == 0), -(-size // fewest))
+
+
+def shrunk(block: Mapping[Hashable, int], order: Iterable[Hashable], limits: list[Limit]) -> dict[Hashable, int]:
+    """Cuts the dimensions in `order`, each only if those before it cannot give enough."""
+    block = dict(block)
+    for dim in order:
+        relevant = [limit for limit in limits if limit.involves(dim)]
+        if all(limit.holds(block) for limit in relevant):
+            continue
+        low, high = 1, block[dim]
+        while low < high:
+            middle = (low + high + 1) // 2
+            fits = all(limit.holds({**block, dim: middle}) for limit in relevant)
+            low, high = (middle, high) if fits else (low, middle - 1)
+        block[dim] = _even_part(block[dim], low)
+    return block

@@ -1,0 +1,205 @@
+"""What an estimator declares. Built-in and third-party estimators use the same contract."""
+
+import importlib
+import inspect
+import keyword
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any, Literal, get_args
+
+import xarray as xr
+
+from ..errors import PluginError
+
+CONTRACT_VERSION = 1
+SEA_KEYWORDS = ("heading", "relative_heading", "depth", "cutoff")
+REQUIRED: Any = inspect.Parameter.empty
+
+Pooling = Literal["waves", "time", "rms", "error", "all", "risk", "drop"]
+Sign = Literal["any", "positive", "non-negative", "negative", "non-positive", "probability"]
+
+
+@dataclass(frozen=True, eq=False)
+class Argument:
+    """A physical argument. The function gets it in `units`, as an array that broadcasts against the sea.
+
+    With `default=None` it is optional, and the function gets None. Values that break `sign` are refused. `points`
+    marks the points at which a function is evaluated, which add little to the cost of a case.
+    """
+
+    units: str
+    long_name: str = ""
+    _: KW_ONLY
+    default: Any = REQUIRED
+    sign: Sign = "any"
+    points: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Interval(Argument):
+    """A pair (lowest, highest) of physical arguments, either of which may be None. The function gets two arrays."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One plain number that is passed on as it is, and recorded in the result's attributes."""
+
+    default: int | float
+    long_name: str = ""
+    _: KW_ONLY
+    minimum: float = float("-inf")
+    maximum: float = float("inf")
+
+
+@dataclass(frozen=True)
+class Output:
+    """A variable of the result. `pooling` tells `long_term` how sea states combine; docs/plugins.md lists the kinds.
+
+    It varies with the sea and with the arguments in `depends` (by default all). It is left out if the optional
+    argument `needs` is not given. `given` names an output that further weights the pooling, where there is one.
+    `dim` is a last dimension of its own: (its name, the setting that holds its size). `units_without` is (an optional
+    argument, the units that hold when it is not given).
+    """
+
+    units: str
+    long_name: str
+    pooling: Pooling
+    _: KW_ONLY
+    depends: tuple[str, ...] | None = None
+    needs: str | None = None
+    given: str | None = None
+    dim: tuple[str, str] | None = None
+    units_without: tuple[str, str] | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimator:
+    """A function of arrays with its declarations. Call it with a dataset, or as `ds.palm.<name>` once registered."""
+
+    name: str
+    function: Callable[..., Mapping[str, Any]]
+    arguments: Mapping[str, Argument | Setting]
+    outputs: Mapping[str, Output]
+    needs_cutoff: bool = False
+    cases_per_task: int | None = None
+    contract: int = CONTRACT_VERSION
+    package: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        problem = next(iter(self._problems()), None)
+        if problem:
+            raise PluginError(f"The estimator {self.name!r} breaks the contract: {problem}.")
+        object.__setattr__(self, "__doc__", inspect.getdoc(self.function))
+
+    def _problems(self) -> list[str]:
+        if self.contract != CONTRACT_VERSION:
+            return [f"it is written for version {self.contract}, and this xpalm has {CONTRACT_VERSION}; upgrade either"]
+        found = [f"{n!r} is no public Python name" for n in (self.name, *self.arguments) if not _is_public(n)]
+        found += [f"every estimator has {n!r} already" for n in self.arguments if n in (*SEA_KEYWORDS, "sea")]
+        found += [f"{n!r} needs an Argument or Setting" for n, a in self.arguments.items() if not _is_declaration(a)]
+        found += [f"{n!r} needs an Output" for n, o in self.outputs.items() if not isinstance(o, Output)]
+        if found or not self.outputs:
+            return found or ["it has no outputs"]
+        for name, output in self.outputs.items():
+            named = [*(output.depends or ()), *filter(None, [output.needs, output.dim and output.dim[1]])]
+            found += [f"{name!r} refers to {n!r}, which is no argument" for n in named if n not in self.arguments]
+            if name in (*self.arguments, *SEA_KEYWORDS, "coverage"):
+                found.append(f"the output {name!r} has the name of an argument, or a reserved one")
+            if output.pooling not in get_args(Pooling):
+                found.append(f"the pooling of {name!r} must be one of {get_args(Pooling)}")
+            if output.pooling in ("waves", "error") and "rate" not in self.outputs:
+                found.append(f"{name!r} is pooled by waves, which takes an output 'rate'")
+        try:
+            inspect.signature(self.function).bind(None, **dict.fromkeys(self.arguments))
+        except TypeError as error:
+            found.append(f"its function must take the sea and the declared arguments ({error})")
+        return found
+
+    @property
+    def summary(self) -> str:
+        return (self.__doc__ or "").partition("\n")[0]
+
+    @cached_property
+    def signature(self) -> inspect.Signature:
+        """As a method of `ds.palm`. Arguments may be positional up to the first required one after an optional one."""
+        kind: Any = inspect.Parameter.POSITIONAL_OR_KEYWORD
+        parameters: list[inspect.Parameter] = []
+        for name, argument in self.arguments.items():
+            late = argument.default is REQUIRED and any(p.default is not REQUIRED for p in parameters)
+            kind = inspect.Parameter.KEYWORD_ONLY if late or isinstance(argument, Setting) else kind
+            parameters.append(inspect.Parameter(name, kind, default=None if _is_axis(argument) else argument.default))
+        parameters += [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in SEA_KEYWORDS]
+        return inspect.Signature(parameters, return_annotation=xr.Dataset)
+
+    def __call__(self, spectra: xr.Dataset | xr.DataArray, /, *args: Any, **kwargs: Any) -> xr.Dataset:
+        from .run import run
+
+        return run(self, spectra, args, kwargs)
+
+    def __repr__(self) -> str:
+        return f"<xpalm estimator {self.name}{self.signature.replace(return_annotation=REQUIRED)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The decorator puts the estimator where pickle would look for its function.
+        module, name = getattr(self.function, "__module__", None), getattr(self.function, "__qualname__", "")
+        if module and module != "__main__" and getattr(_find(module, name), "function", None) is self.function:
+            return _rebuild, (
+                module,
+                name,
+                {f.name: getattr(self, f.name) for f in fields(self) if f.name != "function"},
+            )
+        return Estimator, tuple(getattr(self, f.name) for f in fields(self))
+
+
+def _is_public(name: str) -> bool:
+    return name.isidentifier() and not keyword.iskeyword(name) and not name.startswith("_")
+
+
+def _is_declaration(value: object) -> bool:
+    return isinstance(value, Argument | Setting)
+
+
+def _is_axis(argument: Argument | Setting) -> bool:
+    return argument.default is not REQUIRED and getattr(argument.default, "ndim", 0) > 0
+
+
+def _find(module: str, name: str) -> Any:
+    try:
+        return getattr(importlib.import_module(module), name, None)
+    except ImportError:
+        return None
+
+
+def _rebuild(module: str, name: str, declarations: dict[str, Any]) -> Estimator:
+    return Estimator(function=getattr(importlib.import_module(module), name).function, **declarations)
+
+
+def estimator(
+    *,
+    outputs: Mapping[str, Output],
+    arguments: Mapping[str, Argument | Setting] | None = None,
+    name: str | None = None,
+    needs_cutoff: bool = False,
+    cases_per_task: int | None = None,
+    contract: int = CONTRACT_VERSION,
+) -> Callable[[Callable[..., Mapping[str, Any]]], Estimator]:
+    """Turns `function(sea, **arguments) -> {output: array}` into an estimator. This registers nothing.
+
+    `cases_per_task` keeps the tasks of a costly estimator short: a case is one sea with one value of each argument
+    that is not `points`. `contract` is the version of this contract that the estimator is written for.
+    """
+
+    def declare(function: Callable[..., Mapping[str, Any]]) -> Estimator:
+        declared, own = dict(arguments or {}), inspect.signature(function).parameters
+        for key, argument in declared.items():
+            if isinstance(argument, Argument) and argument.default is REQUIRED and key in own:
+                declared[key] = replace(argument, default=own[key].default)
+        return Estimator(
+            name or function.__name__, function, declared, dict(outputs), needs_cutoff, cases_per_task, contract
+        )
+
+    return declare
+
+
+SPEED = Argument("m/s", "ship speed through the water", sign="non-negative")

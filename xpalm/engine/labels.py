@@ -1,0 +1,70 @@
+"""The coordinates and attributes of a result."""
+
+import re
+from collections.abc import Collection, Hashable
+from typing import Any
+
+import xarray as xr
+
+from .._version import __version__
+from .binding import Call
+from .contract import Estimator, Output
+
+FORMAT_VERSION = 1
+_GEOGRAPHIC = {"n": "latitude", "e": "longitude"}
+
+
+def _portable(variable: xr.Variable) -> xr.Variable:
+    """Without its source file's packing and chunks, and with units that both pint and UDUNITS read."""
+    variable = variable.copy(deep=False)
+    variable.encoding = {key: value for key, value in variable.encoding.items() if key == "calendar"}
+    variable.attrs.pop("bounds", None)  # they name a variable that the result does not have
+    match = re.fullmatch(r"degrees?[_ ]?(n|e)(?:orth|ast)?", str(variable.attrs.get("units", "")), re.IGNORECASE)
+    if match:
+        variable.attrs |= {"units": "degree", "standard_name": _GEOGRAPHIC[match[1].lower()]}
+    return variable
+
+
+def coordinates(spectra: xr.Dataset, call: Call, dims: Collection[Hashable]) -> xr.Dataset:
+    """The coordinates of the spectra and of the arguments, and the arguments' own values."""
+    found: dict[Hashable, xr.Variable] = {}
+    for source in (*call.labels.values(), spectra):
+        found |= {
+            n: _portable(v) for n, v in source.coords.variables.items() if set(v.dims) <= set(dims) and n != "dpt"
+        }
+    for name, array in call.labels.items():
+        labelled_in_words = name in found and found[name].dtype.kind not in "fiu"
+        taken = name in dims and (array.dims != (name,) or array.chunks is not None or labelled_in_words)
+        found[f"{name}_value" if taken or name in spectra.dims else name] = _portable(array.variable)
+    stacked = [dim for dim in spectra.dims if dim in spectra.xindexes and len(spectra.xindexes.get_all_coords(dim)) > 1]
+    for dim in stacked:
+        found = {name: v for name, v in found.items() if name not in spectra.xindexes.get_all_coords(dim)}
+    result = xr.Dataset(coords=found)
+    for dim in stacked:
+        result = result.assign_coords(xr.Coordinates.from_pandas_multiindex(spectra.indexes[dim], dim))
+    return result
+
+
+def output_attributes(output: Output, call: Call, present: Collection[str]) -> dict[str, str]:
+    units = (
+        output.units_without[1] if output.units_without and output.units_without[0] not in call.own else output.units
+    )
+    attributes = {"units": units, "long_name": output.long_name, "pooling": output.pooling}
+    return attributes | ({"pooling_given": output.given} if output.given and output.given in present else {})
+
+
+def result_attributes(estimator: Estimator, spectra: xr.Dataset, call: Call) -> dict[str, Any]:
+    attributes = {
+        "estimator": estimator.name,
+        "xpalm_version": __version__,
+        "xpalm_format_version": FORMAT_VERSION,
+        "cutoff": call.cutoff_text,
+        **call.settings,
+    }
+    if estimator.package:
+        attributes["estimator_package"] = estimator.package
+    if "cutoff" in spectra.efth.attrs:
+        attributes["spectrum_cutoff"] = spectra.efth.attrs["cutoff"]
+        if call.cutoff_text == "none":
+            attributes["cutoff"] = attributes.pop("spectrum_cutoff")
+    return attributes

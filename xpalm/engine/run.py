@@ -1,0 +1,133 @@
+"""Running any estimator on any spectra."""
+
+from collections.abc import Hashable, Iterable
+from math import prod
+from typing import Any
+
+import xarray as xr
+
+from ..errors import ArgumentError
+from ..memory import require_room
+from ..quantities import aligned
+from ..spectra.standard import unscreened
+from ..theory.grid import Grid
+from . import blocks, chunking
+from .binding import Call, array_names, bind, check_order
+from .chunking import Limit
+from .contract import Argument, Estimator, Interval
+from .labels import coordinates, output_attributes, result_attributes
+from .task import Dims, Task
+
+_SPECTRAL = ("freq", "dir")
+
+
+def _dims_of(arrays: Iterable[xr.DataArray]) -> Dims:
+    return tuple(dict.fromkeys(dim for array in arrays for dim in array.dims if dim not in _SPECTRAL))
+
+
+def _own_arrays(estimator: Estimator, call: Call, names: Iterable[str]) -> list[xr.DataArray]:
+    return [call.own[n] for name in names for n in array_names(name, estimator.arguments[name]) if n in call.own]
+
+
+def _check(estimator: Estimator, efth: xr.DataArray, call: Call) -> None:
+    for name, array in call.labels.items():
+        if set(array.dims) & set(_SPECTRAL):
+            raise ArgumentError(f"{name} has a dimension 'freq' or 'dir', which belong to the spectrum. Rename it.")
+        if name in efth.dims and array.dims == (name,) and name not in array.coords and name in efth.coords:
+            call.labels[name] = array = array.assign_coords({name: array.data})  # so that its labels are compared
+    aligned({"the spectra": efth, **call.labels})
+    for name, argument in estimator.arguments.items():
+        ends = _own_arrays(estimator, call, [name])
+        if isinstance(argument, Interval) and ends and all(end.chunks is None for end in ends):
+            check_order(name, ends[0].variable, ends[1].variable)
+
+
+def _task(estimator: Estimator, efth: xr.DataArray, call: Call) -> tuple[Task, Dims]:
+    """The task, and the dimensions along which its cases lie."""
+    physical = {name: a for name, a in estimator.arguments.items() if isinstance(a, Argument)}
+    speed = [array for name, array in call.own.items() if name == "speed"]
+    water = [array for name, array in call.sea.items() if not name.endswith("heading")]
+    sea = [efth, *call.sea.values()]
+    not_points = _own_arrays(estimator, call, [name for name, a in physical.items() if not a.points])
+    cases = _dims_of([efth, *water, *speed, *sea, *not_points])
+    dims = tuple(dict.fromkeys(cases + _dims_of(call.own.values())))
+
+    def ordered(arrays: Iterable[xr.DataArray]) -> Dims:
+        used = _dims_of(arrays)
+        return tuple(dim for dim in dims if dim in used)
+
+    inputs = {name: ordered([array]) for name, array in {"efth": efth, **call.sea, **call.own}.items()}
+    outputs = {
+        name: ordered(sea + _own_arrays(estimator, call, physical if output.depends is None else output.depends))
+        for name, output in estimator.outputs.items()
+        if output.needs is None or _own_arrays(estimator, call, [output.needs])
+    }
+    grid = Grid(efth.freq.values, efth.dir.values if "dir" in efth.dims else None)
+    return Task(estimator, grid, dims, inputs, outputs, call.settings, call.rules, call.relative), cases
+
+
+def _block(task: Task, cases: Dims, start: dict[Hashable, int], lazy: bool) -> dict[Hashable, int]:
+    """Records are cut first. The other dimensions are cut alike in memory and with dask, so the results agree."""
+    records = task.inputs["efth"]
+    water = tuple(
+        d
+        for d in task.dims
+        if any(d in task.inputs.get(n, ()) for n in ("efth", "depth", "cutoff_omega", "cutoff_kappa"))
+    )
+    headings = task.inputs["relative_heading" if task.relative else "heading"]
+    outputs = [(prod(blocks.own_axis(task, name).values()), dims) for name, dims in task.outputs.items()]
+    costly = task.estimator.cases_per_task
+    limits = [
+        Limit([(task.grid.freq.size * task.grid.travel.size, records)], chunking.SPECTRA_NUMBERS),
+        Limit([(task.grid.freq.size * 16, water)], chunking.SPECTRA_NUMBERS),
+        Limit(outputs, chunking.COSTLY_TASK_NUMBERS if costly else chunking.TASK_NUMBERS),
+        *([Limit([(1, cases)], costly)] if costly else []),
+    ]
+    block = chunking.shrunk(start, dict.fromkeys(water + headings + task.dims), limits)
+    return block if lazy else chunking.shrunk(block, records, [Limit(outputs, chunking.CACHED_NUMBERS)])
+
+
+def run(estimator: Estimator, spectra: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> xr.Dataset:
+    standard = unscreened(spectra)
+    call = bind(estimator, standard, args, kwargs)
+    efth = standard["efth"]
+    _check(estimator, efth, call)
+    task, cases = _task(estimator, efth, call)
+
+    inputs = {"efth": efth, **call.sea, **call.own}
+    variables = [inputs[name].variable.transpose(*dims, ...) for name, dims in task.inputs.items()]
+    sizes = {dim: size for v in variables for dim, size in v.sizes.items() if dim in task.dims}
+    start = {dim: max(size, 1) for dim, size in sizes.items()}
+    lazy = any(v.chunks is not None for v in variables) and all(sizes.values())
+    for variable in variables:
+        start |= {dim: min(start[dim], max(*c, 1)) for dim, c in variable.chunksizes.items() if dim in start}
+    block = _block(task, cases, start, lazy)
+    own = {name: blocks.own_axis(task, name) for name in task.outputs}
+    if not lazy:
+        numbers = sum(prod(sizes[d] for d in dims) * prod(own[name].values()) for name, dims in task.outputs.items())
+        advice = (
+            "Chunk the input, as in ds.chunk(time=100), and write the result with to_zarr or pool it with long_term."
+        )
+        require_room(8 * numbers, f"The result of {estimator.name}", advice)
+
+    arrays = [v.data if lazy else v.values for v in variables]
+    arrays[0] = arrays[0] if "dir" in efth.dims else arrays[0][..., None]
+    values = blocks.lazily(task, arrays, block) if lazy else blocks.in_memory(task, arrays, sizes, block)
+
+    result = coordinates(standard, call, task.dims)
+    # A sweep of jonswap over hs has a dimension with the name of an output of `moments`.
+    names = {*task.outputs, *(dim for axis in own.values() for dim in axis)}
+    renamed: dict[Hashable, Hashable] = {n: f"input_{n}" for n in (*task.dims, *result.coords) if n in names}
+    result = result.rename({old: new for old, new in renamed.items() if old in result.coords or old in result.dims})
+    result = result.assign(
+        {
+            name: xr.Variable(
+                (*(renamed.get(dim, dim) for dim in dims), *own[name]),
+                values[name],
+                output_attributes(estimator.outputs[name], call, task.outputs),
+            )
+            for name, dims in task.outputs.items()
+        }
+    )
+    result.attrs = result_attributes(estimator, standard, call)
+    return result

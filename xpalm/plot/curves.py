@@ -1,0 +1,79 @@
+"""Curves: a distribution of one variable, and a spectrum."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from ..errors import ArgumentError
+from ..spectra.standard import standardize
+from ..theory.grid import Grid
+from .labelling import axes, label, loaded, members, pick
+
+_AXES = ("slope", "velocity", "steepness")
+_TAIL = 0.005  # of the mass, left outside the view on each side
+
+
+def _view(ax: Axes, low: float, high: float, fresh: bool, before: tuple[float, float]) -> None:
+    if high > low:
+        margin = 0.03 * (high - low)
+        low, high = low - margin, high + margin
+        ax.set_xlim((low, high) if fresh else (min(low, before[0]), max(high, before[1])))
+
+
+def distribution(
+    result: xr.Dataset, variable: str = "cdf", *, x: str | None = None, ax: Axes | None = None, **line: Any
+) -> Axes:
+    """The `cdf`, `sf` (on a log scale) or `pdf` over `x`: slope, velocity or steepness.
+
+    One further dimension, such as speed, gives one curve for each value. Other keywords go to `ax.plot`.
+    """
+    values = pick(result, variable)
+    x = x or next((name for name in _AXES if name in values.dims), None)
+    if x is None or x not in values.dims:
+        raise ArgumentError(f"{variable} lies along {values.dims}. Name the dimension to draw it over with x=...")
+    values, others = loaded(values, [x], spare=1)
+    ax = axes(ax)
+    fresh, before, points = not ax.lines, ax.get_xlim(), values[x].values
+    seen = np.zeros(points.size, bool)
+    for curve, caption in members(values, others):
+        ax.plot(points, curve.values, **{"label": caption, **line})
+        y = np.nan_to_num(curve.values)
+        if variable == "pdf":
+            seen |= y > _TAIL * y.max()
+        else:
+            seen |= (y > (1e-9 if variable == "sf" else _TAIL)) & (y < 1 - _TAIL)
+    if seen.any() and variable in ("cdf", "sf", "pdf"):
+        first, last = np.flatnonzero(seen)[[0, -1]]
+        _view(ax, points[max(first - 1, 0)], points[min(last + 1, points.size - 1)], fresh, before)
+    if variable == "sf":
+        ax.set_yscale("log")
+        ax.set_ylim(max(float(values.min()), 1e-9), 1.5)
+    ax.set(xlabel=label(values[x]), ylabel=label(values))
+    ax.grid(alpha=0.3)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend()
+    return ax
+
+
+def spectrum(spectra: xr.Dataset, *, angular: bool = False, ax: Axes | None = None, **line: Any) -> Axes:
+    """The spectrum summed over directions, over Hz or, if `angular`, over rad/s."""
+    efth = standardize(spectra).efth
+    if "dir" in efth.dims:
+        efth = (efth * xr.Variable("dir", Grid(efth.freq.values, efth.dir.values).sector_widths)).sum(
+            "dir", skipna=False
+        )
+    values, others = loaded(efth.squeeze(), ["freq"], spare=1)
+    ax = axes(ax)
+    fresh, before, scale = not ax.lines, ax.get_xlim(), 2 * np.pi if angular else 1
+    for curve, caption in members(values, others):
+        ax.plot(curve.freq * scale, curve / scale, **{"label": caption, **line})
+    energetic = values.freq[(values > 1e-3 * values.max()).any(others)] * scale
+    _view(ax, 0, float(energetic.max()) * 1.1 if energetic.size else 0, fresh, before)
+    ax.set_xlabel("angular frequency (rad/s)" if angular else "frequency (Hz)")
+    ax.set_ylabel(f"variance density ({'m² s/rad' if angular else 'm²/Hz'})")
+    ax.grid(alpha=0.3)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend()
+    return ax

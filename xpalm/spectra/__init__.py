@@ -1,0 +1,1 @@
+"""Spectra as users hold them, brought to one standard form."""

@@ -1,0 +1,202 @@
+"""Parametric seas in the standard form. They share one grid, so they add with `+`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+import xarray as xr
+
+from ..engine.chunking import Limit, shrunk
+from ..errors import ArgumentError
+from ..memory import require_room
+from ..quantities import Physical, aligned, as_array, as_cutoff
+from ..theory import shapes
+from ..theory.arrays import Array
+from ..theory.dispersion import angular_frequency
+from ..theory.grid import Grid, kept_fraction
+from . import form
+from .axes import standard_frequencies
+
+FREQUENCIES = 0.02 * 1.005 ** np.arange(786)  # to 1 Hz; steps this fine keep a cut moment within 1e-4
+DIRECTIONS = np.arange(0.0, 360.0, 5.0)
+_UNITS = {"hs": "m", "tp": "s", "gamma": "1", "shape": "1", "depth": "m", "direction": "degree", "spreading": "1"}
+
+
+def _ranges(freq: Array) -> dict[str, tuple[float, float]]:
+    return {
+        "hs": (0, 50),
+        "tp": (1.25 / freq[-1], 1 / (1.5 * freq[0])),  # so that the peak lies well within the grid
+        "gamma": (1, 100),
+        "shape": (0.1, 100),
+        "depth": (1e-3, np.inf),
+        "direction": (-720, 720),
+        "spreading": (0, np.inf),
+    }
+
+
+@dataclass(frozen=True)
+class _Builder:
+    """Makes the spectra of one block from its parameters, which come in the order of `names`."""
+
+    shape: Callable[..., Array]
+    names: tuple[str, ...]
+    freq: Array
+
+    def __call__(self, *blocks: Array) -> Array:
+        values = {name: np.asarray(block)[..., None] for name, block in zip(self.names, blocks, strict=True)}
+        for name, (low, high) in _ranges(self.freq).items():
+            if name in values:
+                values[name] = np.where((values[name] >= low) & (values[name] <= high), values[name], np.nan)
+        direction, spreading = values.pop("direction", None), values.pop("spreading", np.array(np.inf))
+        omega, kappa = values.pop("cutoff_omega", None), values.pop("cutoff_kappa", np.array(np.inf))
+        calm = values["hs"] == 0  # a calm has no period or direction to check
+        with np.errstate(all="ignore"):
+            density = np.where(calm, 0, self.shape(self.freq, **values))
+            if omega is not None:
+                cutoff = np.minimum(omega, angular_frequency(kappa, values.get("depth", np.inf)))
+                density = density * kept_fraction(Grid(self.freq).omega_edges, cutoff[..., 0])
+            if direction is None:
+                return density
+            spread = np.where(calm, 0, shapes.spreading(DIRECTIONS, direction, spreading))
+            return density[..., None] * spread[..., None, :]
+
+
+def _parameter(name: str, value: Physical, freq: Array) -> xr.DataArray:
+    """Plain values out of range are refused. In a DataArray they are bad records, and give NaN."""
+    array = as_array(value, name, _UNITS[name])
+    low, high = _ranges(freq)[name]
+    if not isinstance(value, xr.DataArray) and array.chunks is None:
+        wrong = array.values[~((array.values >= low) & (array.values <= high))]
+        if wrong.size:
+            advice = " For other periods, pass your own frequencies as freq." * (name == "tp")
+            raise ArgumentError(f"{name} must be between {low:.3g} and {high:.3g}, but it holds {wrong[0]:g}.{advice}")
+    return array.assign_coords({name: array.variable}) if array.dims == (name,) and array.chunks is None else array
+
+
+def _family(
+    title: str, shape: Callable[..., Array], cutoff: Physical, freq: Physical, **parameters: Physical
+) -> xr.Dataset:
+    grid = FREQUENCIES if freq is None else standard_frequencies(as_array(freq, "freq", "Hz"), "Hz")[0]
+    attrs = {}
+    if parameters["direction"] is None and parameters["spreading"] is not None:
+        parameters["direction"], attrs[form.DIRECTION_UNKNOWN] = 0.0, "yes"
+    given = {
+        name: value for name, value in parameters.items() if value is not None or name not in ("direction", "spreading")
+    }
+    arrays = {name: _parameter(name, value, grid) for name, value in given.items()}
+    labels = dict(arrays)
+    if cutoff is not None:
+        cut = as_cutoff(cutoff)
+        arrays |= {"cutoff_omega": cut.omega, "cutoff_kappa": cut.kappa}
+        labels["cutoff"], attrs["cutoff"] = cut.given, cut.text
+        if cut.given.dims == ("cutoff",) and cut.given.chunks is None:
+            labels["cutoff"] = cut.given.assign_coords(cutoff=cut.given.variable)
+    aligned(labels)
+
+    axes = {"freq": xr.Variable("freq", grid, form.FREQ_ATTRS)}
+    axes |= {"dir": xr.Variable("dir", DIRECTIONS, form.DIR_ATTRS)} if "direction" in arrays else {}
+    bins = prod(axis.size for axis in axes.values())
+    variables = [array.variable for array in arrays.values()]
+    sizes = {dim: size for variable in variables for dim, size in variable.sizes.items()}
+    if any(variable.chunks is not None for variable in variables):
+        start = sizes | {dim: max(chunks) for variable in variables for dim, chunks in variable.chunksizes.items()}
+        block = shrunk(start, sizes, [Limit([(bins, tuple(sizes))], form.CHUNK_NUMBERS)])
+        variables = [v.chunk({dim: block[dim] for dim in v.dims}) if v.ndim else v for v in variables]
+    else:
+        require_room(8 * bins * prod(sizes.values()), "These spectra", "Chunk an argument, as in hs.chunk(time=1000).")
+    efth = xr.apply_ufunc(
+        _Builder(shape, tuple(arrays), grid),
+        *variables,
+        output_core_dims=[list(axes)],
+        dask="parallelized",
+        output_dtypes=[float],
+        dask_gufunc_kwargs={"output_sizes": {name: axis.size for name, axis in axes.items()}},
+    )
+    efth.attrs = form.density_attrs("dir" in axes) | attrs
+    coords = {name: v for array in labels.values() for name, v in array.coords.variables.items()} | axes
+    if "depth" in arrays:  # as a coordinate, which a sum of seas leaves as it is
+        coords["dpt"] = xr.Variable(arrays["depth"].dims, arrays["depth"].data, form.DEPTH_ATTRS)
+    return xr.Dataset({"efth": efth}, coords, {"source_layout": f"synthetic {title}"})
+
+
+def jonswap(
+    hs: Physical,
+    tp: Physical,
+    gamma: Physical = 3.3,
+    direction: Physical = None,
+    spreading: Physical = None,
+    cutoff: Physical = None,
+    *,
+    freq: Physical = None,
+) -> xr.Dataset:
+    """A JONSWAP sea. The arguments broadcast, lazily too, so a hindcast of Hs, Tp and direction becomes spectra.
+
+    `hs` is that of the spectrum before the `cutoff`. `direction` is where the waves come from, and `spreading` is s in
+    cos(Δθ / 2)^2s; without it the sea is long-crested. `freq` replaces the frequencies, 0.02 to 1 Hz.
+    """
+    return _family(
+        "JONSWAP", shapes.jonswap, cutoff, freq, hs=hs, tp=tp, gamma=gamma, direction=direction, spreading=spreading
+    )
+
+
+def tma(
+    hs: Physical,
+    tp: Physical,
+    depth: Physical,
+    gamma: Physical = 3.3,
+    direction: Physical = None,
+    spreading: Physical = None,
+    cutoff: Physical = None,
+    *,
+    freq: Physical = None,
+) -> xr.Dataset:
+    """JONSWAP in water of finite `depth`, which the sea keeps as its own. The other arguments are as in `jonswap`."""
+    return _family(
+        "TMA",
+        shapes.tma,
+        cutoff,
+        freq,
+        hs=hs,
+        tp=tp,
+        depth=depth,
+        gamma=gamma,
+        direction=direction,
+        spreading=spreading,
+    )
+
+
+def torsethaugen(
+    hs: Physical,
+    tp: Physical,
+    direction: Physical = None,
+    spreading: Physical = None,
+    cutoff: Physical = None,
+    *,
+    freq: Physical = None,
+) -> xr.Dataset:
+    """A wind sea and a swell from the total `hs` and the primary peak's `tp`. The arguments are as in `jonswap`."""
+    return _family(
+        "Torsethaugen", shapes.torsethaugen, cutoff, freq, hs=hs, tp=tp, direction=direction, spreading=spreading
+    )
+
+
+def ochi_hubble(
+    hs: Physical,
+    tp: Physical = None,
+    shape: Physical = None,
+    direction: Physical = None,
+    spreading: Physical = None,
+    cutoff: Physical = None,
+    *,
+    freq: Physical = None,
+) -> xr.Dataset:
+    """Ochi and Hubble's two-peaked sea: from `hs` alone, the most probable one. The rest is as in `jonswap`.
+
+    With `tp` and `shape` it is one of the two peaks; add two of those for the six-parameter form.
+    """
+    if (tp is None) != (shape is None):
+        raise ArgumentError("Give both tp and shape for one peak, or neither for the most probable two-peaked sea.")
+    peak = {} if tp is None else {"tp": tp, "shape": shape}
+    formula: Callable[..., Array] = shapes.ochi_hubble if peak else shapes.most_probable_ochi_hubble
+    return _family("Ochi-Hubble", formula, cutoff, freq, hs=hs, **peak, direction=direction, spreading=spreading)

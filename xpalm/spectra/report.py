@@ -1,0 +1,53 @@
+"""How spectra were understood, in words."""
+
+import numpy as np
+import xarray as xr
+
+from ..builtin.closed_forms import moments
+from ..theory.screening import Fault, faults
+
+_REASONS = {
+    Fault.MISSING: "missing altogether (a gap, land or ice)",
+    Fault.GAPS: "with missing bins, or missing directions, among valid ones",
+    Fault.NEGATIVE: "with negative density",
+    Fault.INFINITE: "with infinite density",
+}
+
+
+def _span(values: np.ndarray, units: str) -> str:
+    values = values[~np.isnan(values)]
+    if not values.size:
+        return "none"
+    low, high = f"{values.min():.4g}", f"{values.max():.4g}"
+    return f"{low} {units}" if low == high else f"{low} to {high} {units}"
+
+
+def report(spectra: xr.Dataset) -> dict[str, str]:
+    """`spectra` are in the standard form, with their faulty records still as they came."""
+    efth = spectra.efth if "dir" in spectra.dims else spectra.efth.expand_dims("dir", -1)
+    fault = xr.apply_ufunc(
+        faults, efth, input_core_dims=[["freq", "dir"]], dask="parallelized", output_dtypes=[np.int8]
+    )
+    depth = spectra.dpt if "dpt" in spectra.coords else xr.DataArray(np.inf)
+    found = xr.Dataset({"fault": fault.variable, "hs": moments(spectra).hs.variable, "depth": depth.variable}).compute()
+    counts = {reason: int((found.fault == kind).sum()) for kind, reason in _REASONS.items()}
+    counts["with a missing, zero or negative depth (pass depth to use them)"] = int(
+        ((found.fault == 0) & ~(found.depth > 0)).sum()
+    )
+
+    records = ", ".join(f"{dim}: {size}" for dim, size in fault.sizes.items())
+    lines = {"layout": spectra.attrs["source_layout"], "records": f"{fault.size} ({records})" if records else "1"}
+    for dim in (dim for dim in fault.dims if spectra[dim].dtype.kind == "M" and spectra.sizes[dim]):
+        lines[str(dim)] = " to ".join(np.datetime_as_string(np.sort(spectra[dim].values)[[0, -1]], "m"))
+    directions = f"{spectra.sizes['dir']}" if "dir" in spectra.dims else "none, so the sea is taken to be long-crested"
+    reasons = "; ".join(f"{count} {reason}" for reason, count in counts.items() if count)
+    return lines | {
+        "units": spectra.attrs["source_units"],
+        "frequencies": f"{spectra.sizes['freq']}, {_span(spectra.freq.values, 'Hz')}",
+        "directions": directions,
+        "convention": spectra.attrs["source_directions"],
+        "depth": "deep water" if np.isinf(found.depth).all() else _span(found.depth.values, "m"),
+        "Hs": _span(found.hs.values, "m"),
+        "calm records": str(int((found.hs == 0).sum())),
+        "unusable records": f"{sum(counts.values())}: {reasons}" if reasons else "0",
+    }
