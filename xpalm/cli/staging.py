@@ -38,6 +38,10 @@ def fingerprints(paths: list[Path]) -> list[list[str]]:
     return found
 
 
+def _as_lists(pieces: Any) -> Any:
+    return [_as_lists(piece) for piece in pieces] if isinstance(pieces, tuple | list) else pieces
+
+
 class Stage:
     """A block spans the dimensions that only some variables have, so that it is a whole result and can be pooled."""
 
@@ -153,7 +157,7 @@ class Stage:
             pieces = get(cull(graph, list(dask.core.flatten(keys)))[0], keys)
             part = xr.Dataset(
                 {
-                    n: (v.dims, np.block(p) if v.ndim else p, v.attrs)
+                    n: (v.dims, np.block(_as_lists(p)), v.attrs)
                     for (n, v), p in zip(lazy.items(), pieces, strict=True)
                 }
             )

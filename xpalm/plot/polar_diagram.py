@@ -47,7 +47,8 @@ def _wheel(ax: Axes | None, heading: str, fastest: float) -> Any:
     names = {0: "N", 90: "E", 180: "S", 270: "W"} if heading == "heading" else {0: "following", 180: "head"}
     wheel.set_thetagrids(range(0, 360, 30), [names.get(angle, f"{angle:03}°") for angle in range(0, 360, 30)])
     wheel.set_ylim(0, max(fastest, wheel.get_ylim()[1] if wheel.collections else 0))
-    wheel.yaxis.get_major_locator().base.set_params(nbins=5, steps=[1, 2, 5, 10])
+    wheel.yaxis.get_major_locator().base.set_params(nbins=5, steps=[1, 2, 5, 10], prune="upper")
+    wheel.set_rlabel_position(195)
     wheel.yaxis.set_major_formatter("{x:g} kn")
     for tick in wheel.get_yticklabels():
         tick.set_path_effects([patheffects.withStroke(linewidth=2.5, foreground="white")])

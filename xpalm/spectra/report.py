@@ -5,10 +5,11 @@ import xarray as xr
 
 from ..builtin.closed_forms import moments
 from ..theory.screening import Fault, faults
+from ..theory.spreading import MOST_UNKNOWN
 
 _REASONS = {
     Fault.MISSING: "missing altogether (a gap, land or ice)",
-    Fault.GAPS: "with missing bins, or missing directions, among valid ones",
+    Fault.GAPS: "with missing bins among valid ones",
     Fault.NEGATIVE: "with negative density",
     Fault.INFINITE: "with infinite density",
 }
@@ -29,7 +30,12 @@ def report(spectra: xr.Dataset) -> dict[str, str]:
         faults, efth, input_core_dims=[["freq", "dir"]], dask="parallelized", output_dtypes=[np.int8]
     )
     depth = spectra.dpt if "dpt" in spectra.coords else xr.DataArray(np.inf)
-    found = xr.Dataset({"fault": fault.variable, "hs": moments(spectra).hs.variable, "depth": depth.variable}).compute()
+    found = xr.Dataset({"fault": fault.variable, "hs": moments(spectra).hs.variable, "depth": depth.variable})
+    if "Fourier" in spectra.attrs["source_directions"]:
+        variance = efth.sum("dir") * xr.Variable("freq", np.gradient(efth.freq))
+        evenly = variance.where(efth.max("dir") == efth.min("dir"), 0)
+        found["undirected"] = (evenly.sum("freq") > MOST_UNKNOWN * variance.sum("freq")).variable
+    found = found.compute()
     counts = {reason: int((found.fault == kind).sum()) for kind, reason in _REASONS.items()}
     counts["with a missing, zero or negative depth (pass depth to use them)"] = int(
         ((found.fault == 0) & ~(found.depth > 0)).sum()
@@ -40,6 +46,8 @@ def report(spectra: xr.Dataset) -> dict[str, str]:
     for dim in (dim for dim in fault.dims if spectra[dim].dtype.kind == "M" and spectra.sizes[dim]):
         lines[str(dim)] = " to ".join(np.datetime_as_string(np.sort(spectra[dim].values)[[0, -1]], "m"))
     directions = f"{spectra.sizes['dir']}" if "dir" in spectra.dims else "none, so the sea is taken to be long-crested"
+    if "undirected" in found and found.undirected.any():
+        directions += f"; {int(found.undirected.sum())} records have none of their own, and are spread evenly"
     reasons = "; ".join(f"{count} {reason}" for reason, count in counts.items() if count)
     return lines | {
         "units": spectra.attrs["source_units"],

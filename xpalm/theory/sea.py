@@ -91,9 +91,11 @@ class Sea:
     @cached_property
     def _mean_travel(self) -> Array:
         total, north, east = self._sums[0]
-        undefined = np.hypot(north, east) < _NO_DIRECTION * total
+        slopes, cosine, sine = self._sums[3]
+        directionless = np.hypot(north, east) < _NO_DIRECTION * total
+        isotropic = np.hypot(cosine, sine) < _NO_DIRECTION * slopes  # then any direction will do
         # Rounded so that the last bits of a matrix product, which vary with the block, cannot steer the integrals.
-        return np.where(undefined, np.nan, np.round(np.arctan2(east, north), 11))
+        return np.where(directionless, np.where(isotropic, 0, np.nan), np.round(np.arctan2(east, north), 11))
 
     @cached_property
     def _heading(self) -> Array:

@@ -4,8 +4,11 @@ The spreading of greatest entropy with these coefficients is exp(λ · (cos θ, 
 solved for on the very directions that are returned, so their sums give the coefficients back.
 """
 
+import warnings
+
 import numpy as np
 
+from ..errors import PalmWarning
 from .arrays import Array
 
 DIRECTIONS = np.arange(0.0, 360.0, 5.0)
@@ -13,7 +16,7 @@ _ANGLES = np.deg2rad(DIRECTIONS)
 _HARMONICS = np.stack([np.cos(_ANGLES), np.sin(_ANGLES), np.cos(2 * _ANGLES), np.sin(2 * _ANGLES)], axis=1)
 _PRODUCTS = (_HARMONICS[:, :, None] * _HARMONICS[:, None, :]).reshape(-1, 16)
 _RIDGE = 1e-7  # keeps λ finite where 5° steps cannot be as narrow as the coefficients ask
-_MOST_UNKNOWN = 0.05  # of a record's variance, in bands without coefficients
+MOST_UNKNOWN = 0.05  # of a record's variance, in bands without coefficients
 _BANDS_AT_A_TIME = 4096
 
 
@@ -67,17 +70,22 @@ def _maximum_entropy(target: Array) -> Array:
 def directional_density(density: Array, first: Array, second: Array, band_widths: Array) -> Array:
     """Per degree over `DIRECTIONS`, from a density over frequency and the coefficients a1 + i b1 and a2 + i b2.
 
-    Bands without coefficients are spread evenly. If they hold more than a twentieth of the variance, they are NaN.
+    Bands without coefficients are spread evenly, which keeps Hs. Where that matters, there is a warning.
     """
     density, first, second = np.broadcast_arrays(density.astype(float), first, second)
     known = (np.abs(first) < 1.1) & (np.abs(second) < 1.1)
     variance = density * band_widths
-    tolerable = (variance * ~known).sum(axis=-1, keepdims=True) <= _MOST_UNKNOWN * variance.sum(axis=-1, keepdims=True)
+    if np.any((variance * ~known).sum(axis=-1) > MOST_UNKNOWN * variance.sum(axis=-1)):
+        warnings.warn(
+            "Some buoy records have energy but no directions. They are spread evenly over all directions, so their Hs is "
+            "right and what depends on the heading is not. `xpalm info` counts them.",
+            PalmWarning,
+            stacklevel=2,
+        )
     shares = np.full((density.size, DIRECTIONS.size), 1 / DIRECTIONS.size)
     bands = np.flatnonzero(known & (density > 0))
     target = _realisable(first.ravel()[bands].astype(complex), second.ravel()[bands].astype(complex))
     for start in range(0, bands.size, _BANDS_AT_A_TIME):
         part = slice(start, start + _BANDS_AT_A_TIME)
         shares[bands[part]] = _maximum_entropy(target[part])
-    density = np.where(known | tolerable | (density <= 0), density, np.nan)
     return shares.reshape(*density.shape, DIRECTIONS.size) * (density * DIRECTIONS.size / 360)[..., None]

@@ -1,0 +1,64 @@
+"""xpalm beside its peers, in one run and on one thread."""
+
+from common import DANGER, DATA, HEADINGS, SPEEDS, machine, seconds, storm_records, synthetic_hindcast  # isort: skip
+
+import appendix
+import numpy as np
+import pandas as pd
+import wavespectra  # noqa: F401  # adds the accessor `.spec`
+
+import xpalm
+
+PAPER_SEA = xpalm.jonswap(11.5, 12.25, gamma=1, cutoff="1.25 rad/s")
+TIMED_INTEGRALS = 100
+
+
+def show(job: str, own: float, peer: float, target: float) -> None:
+    verdict = "met" if peer / own >= target else "MISSED"
+    print(f"{job:<46}{own * 1e3:>10.2f}{peer * 1e3:>12.2f}{peer / own:>10.2f}{target:>8g}  {verdict}", flush=True)
+
+
+def three_densities() -> None:
+    table = pd.read_csv(DATA / "height_length_pdf.csv").set_index(["height", "half_length"]).to_xarray()
+    grid = {"height": table.height.values, "half_length": table.half_length.values}
+
+    def densities() -> list:
+        overtaking = PAPER_SEA.palm.encountered_height_length([7, 13], **grid).pdf
+        return [PAPER_SEA.palm.spatial_height_length(**grid).pdf, *overtaking]
+
+    worst = max(float(abs(pdf - table[name]).sum()) * 2 for pdf, name in zip(densities(), table, strict=True))
+    own, peer = seconds(densities, appendix.integrals(PAPER_SEA, TIMED_INTEGRALS), repeats=9)
+    show(f"three densities (off by {worst:.4f} of 0.012)", own, peer / TIMED_INTEGRALS * appendix.INTEGRALS, 10_000)
+
+
+def dangerous_waves() -> None:
+    storm = storm_records()
+    boxed, any_length = DANGER, {**DANGER, "half_length": None}
+    jobs = [lambda c=criteria: storm.palm.dangerous_waves(SPEEDS, heading=HEADINGS, **c) for criteria in (boxed, any_length)]
+    *own, peer = seconds(*jobs, appendix.integrals(PAPER_SEA, TIMED_INTEGRALS), repeats=3)
+    for name, time in zip(("30 to 90 m", "any length"), own, strict=True):
+        per_case = time / (storm.sizes["time"] * HEADINGS.size)
+        show(f"dangerous_waves, {name}, {storm.sizes['time']} records", per_case, peer / TIMED_INTEGRALS, 1)
+
+
+def closed_forms() -> None:
+    seas = synthetic_hindcast(87_600)
+    show("moments", *seconds(lambda: seas.palm.moments(heading=45), lambda: seas.efth.spec.hs()), 1)
+    times = seconds(
+        lambda: seas.palm.overtaking_rate(SPEEDS, heading=np.arange(0, 360, 10)),
+        lambda: (seas.efth.spec.hs(), seas.efth.spec.tm02(), seas.efth.spec.dm()),
+    )
+    show("overtaking_rate", *times, 5)
+
+
+def two_cores() -> None:
+    lazy = storm_records().chunk(time=2).palm.dangerous_waves(SPEEDS, heading=HEADINGS, **DANGER)
+    times = seconds(*(lambda n=n: lazy.compute(scheduler="threads", num_workers=n) for n in (2, 1)))
+    show("two cores beside one", *times, 1.7)
+
+
+if __name__ == "__main__":
+    print(machine())
+    print(f"{'job':<46}{'xpalm, ms':>10}{'peer, ms':>12}{'ratio':>10}{'target':>8}")
+    for benchmark in (three_densities, dangerous_waves, closed_forms, two_cores):
+        benchmark()
