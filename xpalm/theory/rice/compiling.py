@@ -6,12 +6,26 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 
 _OPTIONS = {"fastmath": {"contract", "reassoc", "nsz", "arcp"}, "error_model": "numpy"}
 
 helper: Callable[[Any], Any] = register_jitable(**_OPTIONS)
 inlined: Callable[[Any], Any] = register_jitable(forceinline=True, **_OPTIONS)
+merged: Callable[[Any], Any] = numba.njit(inline="always", **_OPTIONS)  # into its caller before LLVM sees either
+
+
+@intrinsic
+def keep_small(_: Any) -> Any:
+    """Stops LLVM from unrolling and vectorising the calling function's loops.
+
+    Those that count are vectorised by hand. The others are short, and blowing them up doubles the time to compile.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.function.attributes.add("optsize")
+
+    return numba.types.void(), emit
 
 
 def entry_point(function: Callable[..., Any]) -> Callable[..., Any]:

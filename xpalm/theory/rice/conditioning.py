@@ -7,8 +7,9 @@ multiplies the standardised height τ, column 1 is a constant, and the others mu
 import numpy as np
 
 from ..arrays import Array
-from .compiling import helper
+from .compiling import helper, keep_small
 from .factor import FIRST_SHAPE, HEIGHT, MID_LEVEL, OPEN_RISE
+from .rows import add_scaled
 
 TAU, CONSTANT, FIRST_NORMAL = 0, 1, 2
 
@@ -16,6 +17,7 @@ TAU, CONSTANT, FIRST_NORMAL = 0, 1, 2
 @helper
 def _eliminate(shape: Array, crossing: Array, pivot: int, rows: Array) -> float:
     """Reflects the normals so that W at the crossing depends on the one in `pivot` only. Returns its coefficient."""
+    keep_small()
     columns, points = shape.shape
     first = min(pivot, OPEN_RISE)
     for c in range(columns):
@@ -27,21 +29,18 @@ def _eliminate(shape: Array, crossing: Array, pivot: int, rows: Array) -> float:
         square += crossing[0, c] ** 2
     length = np.sqrt(square) if crossing[0, pivot] > 0 else -np.sqrt(square)
     crossing[0, pivot] += length
-    overlap = np.zeros(points + 2)
+    overlap = np.zeros((1, points + 2))
     for c in range(first, columns):
-        factor = crossing[0, c] / (length * crossing[0, pivot])
-        for i in range(points + 2):
-            overlap[i] += rows[c, i] * factor
+        add_scaled(overlap, 0, crossing[0, c] / (length * crossing[0, pivot]), rows, c)
     for c in range(first, columns):
-        factor = crossing[0, c]
-        for i in range(points + 2):
-            rows[c, i] -= overlap[i] * factor
+        add_scaled(rows, c, -crossing[0, c], overlap, 0)
     return -length
 
 
 @helper
 def given_crossing(shape: Array, crossing: Array, rows: Array) -> tuple[float, float]:
     """With the height left free. Returns the density of W at zero, and τ per standard deviation of H."""
+    keep_small()
     level = _eliminate(shape, crossing, MID_LEVEL, rows)
     ratio = crossing[0, HEIGHT] / level
     stretch = np.sqrt(1 + ratio * ratio)
@@ -54,6 +53,7 @@ def given_crossing(shape: Array, crossing: Array, rows: Array) -> tuple[float, f
 @helper
 def given_both_extrema(shape: Array, crossing: Array, height: float, mid_level: float, rows: Array) -> float:
     """With H and M given, in standard deviations. Returns the density of those two and of W at zero."""
+    keep_small()
     level = _eliminate(shape, crossing, FIRST_SHAPE, rows)
     forced = -(crossing[0, HEIGHT] * height + crossing[0, MID_LEVEL] * mid_level) / level
     for i in range(rows.shape[1]):

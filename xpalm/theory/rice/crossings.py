@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from ..arrays import Array
-from .compiling import helper
+from .compiling import helper, keep_small
 
 LEVELS = 5
 MOST_NODES = 96
@@ -32,6 +32,7 @@ def half_rules() -> Array:
 @helper
 def place_nodes(sharpness: float, ripples: float, level: int, fineness: float, rules: Array, places: Array) -> int:
     """Fills `places` with nodes on [0, 1] and their weights for both halves. 1 / `sharpness` is the peak's width."""
+    keep_small()
     inward, outward = np.arcsinh(sharpness + 0.01), 0.01 + 0.5 * level
     count = min(MOST_NODES, int(fineness * (3.5 + 1.2 * inward + min(ripples / 10, 3.0)) * 1.7**level + 1))
     for n in range(count):
@@ -49,6 +50,7 @@ def relative_error(masses: Array, lane: int, count: int, level: int, rules: Arra
 
     A smooth integrand's error is their square. Beyond the first level there may be spikes, whose error falls slower.
     """
+    keep_small()
     whole, worst = 1e-300, 0.0
     for n in range(count):
         whole += masses[lane, n, 0]

@@ -10,18 +10,24 @@ leaves open, and then the remaining odd and even directions in turn, the most im
 import numpy as np
 
 from ..arrays import Array
-from .compiling import helper, inlined
+from .compiling import helper, inlined, keep_small
 from .lines import BINS
+from .rows import STRIDE, add_scaled, dot
 
 HEIGHT, MID_LEVEL, OPEN_RISE, FIRST_SHAPE = 0, 1, 2, 3
 MOST_DIRECTIONS = 250  # of each parity
-_RANK_TOLERANCE = 1e-4
 _PANELS_BY_SHARE = 4.0  # of each of: variance, slope variance, bins
+
+
+@inlined
+def padded(size: int) -> int:
+    return (size + STRIDE - 1) // STRIDE * STRIDE
 
 
 @helper
 def spectral_nodes(variance: Array, flux: Array, progress: Array, top: float, reach: float, fineness: float) -> Array:
     """Rows k, √m and ω of a two-point Gauss rule on each panel of bins. No panel is wider than 1 / `reach`."""
+    keep_small()
     nodes = np.empty((3, 2 * min(BINS, int(fineness * (3 * _PANELS_BY_SHARE + top * reach)) + 2)))
     count, first = 0, 0
     scale = fineness * top * reach / BINS**2
@@ -56,27 +62,18 @@ def spectral_nodes(variance: Array, flux: Array, progress: Array, top: float, re
                 nodes[1, count] = np.sqrt(m0 * (half_gap - side * skew) / (2 * half_gap))
                 nodes[2, count] = (f0 + (f1 - f0 * mean) * x / square) / m0
                 count += 1
-    used = np.zeros((3, (count + 7) // 8 * 8))  # whole vector registers
+    used = np.zeros((3, padded(count)))
     for j in range(count):
         used[0, j], used[1, j], used[2, j] = nodes[0, j], nodes[1, j], nodes[2, j]
     return used
 
 
-@inlined
-def dot(a: Array, i: int, b: Array, j: int) -> float:
-    result = 0.0
-    for n in range(a.shape[1]):
-        result += a[i, n] * b[j, n]
-    return result
-
-
 @helper
 def _orthonormalise(basis: Array, row: int) -> float:
     """Makes a row a unit vector at right angles to those before it, and returns the length that it had left."""
+    keep_small()
     for earlier in range(row):
-        overlap = dot(basis, row, basis, earlier)
-        for n in range(basis.shape[1]):
-            basis[row, n] -= overlap * basis[earlier, n]
+        add_scaled(basis, row, -dot(basis, row, basis, earlier), basis, earlier)
     length = np.sqrt(dot(basis, row, basis, row))
     for n in range(basis.shape[1]):
         basis[row, n] /= max(length, 1e-300)
@@ -86,6 +83,7 @@ def _orthonormalise(basis: Array, row: int) -> float:
 @helper
 def leading_directions(nodes: Array, a: float, intervals: int) -> tuple[Array, Array, Array]:
     """Even and odd bases begun with the end slopes and with H and M, and the standard deviations of those four."""
+    keep_small()
     size = min(MOST_DIRECTIONS, nodes.shape[1], intervals + 3)
     even, odd = np.empty((size, nodes.shape[1])), np.empty((size, nodes.shape[1]))
     for j in range(nodes.shape[1]):
@@ -100,8 +98,9 @@ def leading_directions(nodes: Array, a: float, intervals: int) -> tuple[Array, A
 
 
 @helper
-def _complete(rows: Array, basis: Array) -> tuple[Array, int]:
+def _complete(rows: Array, basis: Array, tolerance: float) -> tuple[Array, int]:
     """Pivoted Gram-Schmidt: extends the two given directions until they span the rows. Gives coefficients and rank."""
+    keep_small()
     count = rows.shape[0]
     coefficients, left, whole = np.empty((basis.shape[0], count)), np.empty(count), np.empty(count)
     for i in range(count):
@@ -119,7 +118,7 @@ def _complete(rows: Array, basis: Array) -> tuple[Array, int]:
             return coefficients, rank
         for n in range(rows.shape[1]):
             basis[rank, n] = rows[pivot, n]
-        if _orthonormalise(basis, rank) ** 2 <= _RANK_TOLERANCE**2 * whole[pivot]:
+        if _orthonormalise(basis, rank) ** 2 <= tolerance**2 * whole[pivot]:
             return coefficients, rank
 
 
@@ -131,11 +130,12 @@ def column(direction: int, is_even: bool) -> int:
 
 
 @helper
-def profile(nodes: Array, a: float, intervals: int, even: Array, odd: Array) -> tuple[Array, int, int, float]:
+def profile(nodes: Array, a: float, intervals: int, even: Array, odd: Array, tolerance: float) -> tuple[Array, int, int, float]:
     """Unit rows, as (column, point), that are positive where the surface falls: −W_x, and at the ends ∓W_xx.
 
     Also gives both ranks and the standard deviation of the end curvature. There are `intervals` on each side.
     """
+    keep_small()
     size = nodes.shape[1]
     even_rows, odd_rows, turn = np.empty((intervals + 1, size)), np.empty((intervals + 1, size)), np.empty((2, size))
     for j in range(size):
@@ -146,14 +146,13 @@ def profile(nodes: Array, a: float, intervals: int, even: Array, odd: Array) -> 
             even_rows[i + 1, j] = even_rows[i, j] * turn[0, j] + odd_rows[i, j] * turn[1, j]
             odd_rows[i + 1, j] = odd_rows[i, j] * turn[0, j] - even_rows[i, j] * turn[1, j]
     for i in range(intervals):  # the end slopes are zero, so taking them off changes nothing but the conditioning
-        for j in range(size):
-            even_rows[i, j] -= even_rows[intervals, j]
-            odd_rows[i, j] -= odd_rows[intervals, j] * (i / intervals)
+        add_scaled(even_rows, i, -1.0, even_rows, intervals)
+        add_scaled(odd_rows, i, -i / intervals, odd_rows, intervals)
     for j in range(size):
         end_even, end_odd = even_rows[intervals, j], odd_rows[intervals, j]
         even_rows[intervals, j], odd_rows[intervals, j] = -nodes[0, j] * end_odd, nodes[0, j] * end_even + end_odd / a
-    even_part, even_rank = _complete(even_rows, even)
-    odd_part, odd_rank = _complete(odd_rows, odd)
+    even_part, even_rank = _complete(even_rows, even, tolerance)
+    odd_part, odd_rank = _complete(odd_rows, odd, tolerance)
 
     rows = np.zeros((FIRST_SHAPE + 2 * max(even_rank - 2, odd_rank - 2, 1), 2 * intervals + 1))
     length = 1.0
@@ -177,6 +176,7 @@ def crossing_rows(
     nodes: Array, y: float, lambda02: float, even: Array, even_rank: int, odd: Array, odd_rank: int, rows: Array
 ) -> None:
     """Fills `rows`, as (3, column), with W, −W_x and W_t at the point y."""
+    keep_small()
     features = np.empty((6, nodes.shape[1]))
     for j in range(nodes.shape[1]):
         k, omega = nodes[0, j], nodes[2, j]

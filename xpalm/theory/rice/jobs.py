@@ -9,10 +9,12 @@ import numpy as np
 from ..arrays import Array
 from .crossings import half_rules
 from .kernel import run_jobs
-from .lines import BINS, CENTRES, Lines
+from .lines import BINS, CENTRES, IN_SPACE, Lines
 from .points import sobol_table
 from .sampling import FIRST_POINT
 
+KN=[1.5,3,.3]
+half_rules()[0,0,:4]=.6,3,1.8,.7
 MOST_PHASE = 1400.0  # the work limit on half-length × highest wavenumber
 MOST_BATCHES = 2048  # and on samples: 131,072 for each half-length, crossing and speed
 
@@ -61,6 +63,15 @@ class Integrator:
         return np.searchsorted([4.0, 20.0], self.lines.outrunning(self.sea, self.speeds))
 
     @cached_property
+    def _guides(self) -> Array:
+        """For a ship that outruns the waves, a speed that stands for its class. The classes depend on the sea alone."""
+        centre, spread = self.lines.velocity(self.sea)
+        first = np.maximum(-centre / spread, KN[0])
+        outrunning = self.lines.outrunning(self.sea, self.speeds)
+        classes = np.floor(np.log(np.maximum(outrunning / first, 1)) / np.log(KN[1]))
+        return np.where(outrunning < KN[0], IN_SPACE, centre + spread * first * KN[1]**(classes + KN[2]))
+
+    @cached_property
     def _progress(self) -> Array:
         """At each bin edge, the shares of variance, slope variance and occupied bins that lie below it, summed."""
         variance = self.lines.variance
@@ -95,7 +106,8 @@ class Integrator:
         rarity = np.empty(case.size)
         run_jobs(
             lines.variance, lines.flux, self._progress, np.stack([lines.top, lines.lambda02, lines.ripple_wavenumber], 1),
-            sea, jobs, streams, np.uint64(self.seed), heights, self.speeds[case], self._first_levels[case],
+            sea, jobs, streams, np.uint64(self.seed), heights, self.speeds[case], self._guides[case],
+            self._first_levels[case] * np.all(jobs[:, 2] == 0),
             np.ascontiguousarray(batches, np.int64), np.reshape(negligible, (-1, 1)) * rate, self.fineness,
             self.rtol / 3, half_rules(), sobol_table(), sums, rarity,
         )  # fmt: skip

@@ -5,16 +5,18 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Array
-from .compiling import digest, entry_point, helper
+from .compiling import digest, entry_point, helper, keep_small, merged
 from .conditioning import FIRST_NORMAL, given_both_extrema, given_crossing
 from .crossings import LEVELS, MOST_NODES, NODE, WEIGHT, place_nodes, relative_error
-from .factor import HEIGHT, crossing_rows, dot, leading_directions, profile, spectral_nodes
+from .factor import HEIGHT, crossing_rows, leading_directions, padded, profile, spectral_nodes
 from .lanes import WIDTH
 from .lines import IN_SPACE
-from .narrowing import narrow
+from .narrowing import factorise, fit_precisions
+from .rows import dot
+from .sites import FIRST_SIGN, select_sites
 from .points import mixed
 from .sampling import FIRST_POINT, HEIGHT_MOMENT, MASS, REPLICATES, sample
-from .tilt import FIRST_SIGN, IN_SPACE_LANE, select_sites, tilt
+from .tilt import tilt
 
 TOP, LAMBDA02, RIPPLE = range(3)  # columns of a sea
 LENGTH, LOWEST_HEIGHT, CREST_DISTANCE, MID_LEVEL = range(4)  # columns of a job; the last two where extrema are given
@@ -27,6 +29,7 @@ _HOPELESS = 11.0  # standard deviations of H
 @helper
 def _add_node(results: Array, lane: int, scale: float, factors: Array, sums: Array, node: Array) -> None:
     """Adds one crossing's mean and variance over the replicates to `sums`, and notes those of the mass in `node`."""
+    keep_small()
     for channel in range(factors.size):
         mean = square = 0.0
         for replicate in range(REPLICATES):
@@ -43,6 +46,7 @@ def _add_node(results: Array, lane: int, scale: float, factors: Array, sums: Arr
 @helper
 def _gaussian_factors(lowest_tau: float, heights: Array, per_metre: float, taus: Array, factors: Array) -> None:
     """What `sample` leaves out of each channel."""
+    keep_small()
     factors[MASS] = np.exp(-0.5 * lowest_tau**2) / np.sqrt(2 * np.pi)
     factors[HEIGHT_MOMENT] = factors[MASS] / per_metre
     for p in range(heights.size):
@@ -53,7 +57,7 @@ def _gaussian_factors(lowest_tau: float, heights: Array, per_metre: float, taus:
             factors[FIRST_POINT + heights.size + p] = normal
 
 
-@helper
+@merged
 def _run_job(
     variance: Array,
     flux: Array,
@@ -63,6 +67,7 @@ def _run_job(
     key: np.uint64,
     heights: Array,
     speeds: Array,
+    guides: Array,
     levels: Array,
     batches: Array,
     negligible: Array,
@@ -81,14 +86,20 @@ def _run_job(
     lowest = job[LOWEST_HEIGHT] / sigma[2]
     if not lowest < (3 if fixed_height else 1) * _HOPELESS:
         return lowest
-    shape, even_rank, odd_rank, curvature = profile(nodes, a, intervals, even, odd)
+    rank_tolerance = (1e-4 if fixed_height else 1.5e-3) / fineness**3
+    shape, even_rank, odd_rank, curvature = profile(nodes, a, intervals, even, odd, rank_tolerance)
     common = curvature**2 / (4 * np.pi * sigma[0] * sigma[1])  # with the density of both end slopes at zero
 
     columns, channels = shape.shape[0], sums.shape[2]
     crossing, rows = np.empty((3, columns)), np.empty((columns, shape.shape[1] + 2))
-    sites = np.empty((FIRST_SIGN + int(ripples / _SIGN_SPACING), columns))
+    knobs = rules[0, 0]
+    count = FIRST_SIGN + int(ripples / knobs[2])
+    sites, scalars = np.zeros((count, padded(columns))), np.zeros((3, count))
+    gram, covariance = np.zeros((count, padded(count))), np.zeros((count, padded(count)))
+    fit, state = np.zeros((3, padded(count))), np.empty((3 * count, WIDTH), np.float32)
+    reach = max(1, int(knobs[3] * 2 * intervals / ripples + 0.5))
     mix, centre = np.empty((2, WIDTH), np.float32), np.empty((columns, WIDTH), np.float32)
-    root, no_narrowing = np.empty((columns, columns), np.float32), np.zeros(sites.shape[0])
+    root, precision = np.empty((columns, columns), np.float32), np.empty((columns, padded(columns)))
     bound, members, lane_batches = np.empty(WIDTH), np.empty(WIDTH, np.int64), np.empty(WIDTH, np.int64)
     taus, factors = np.empty(heights.size, np.float32), np.zeros(channels)
     results, masses = np.empty((WIDTH, channels, REPLICATES)), np.empty((WIDTH, MOST_NODES, 2))
@@ -97,17 +108,15 @@ def _run_job(
     crossing[0, HEIGHT] = 1e-150
     sharpness = 0.3 * max(lowest, 2.0) * sigma[2] / np.sqrt(dot(crossing, 0, crossing, 0))
 
-    level = following = 0
-    while level < LEVELS:
-        lanes = 0
-        while following < speeds.size and lanes < IN_SPACE_LANE:
-            if batches[following] > 0 and level == (0 if fixed_height else levels[following]):
-                members[lanes] = following
-                lanes += 1
-            following += 1
+    while True:
+        # The next group of speeds that share a level and a guide. A finished speed has the level −1.
+        lanes, level, guide = 0, 0, 0.0
+        for at in range(speeds.size):
+            if batches[at] > 0 and levels[at] >= 0 and lanes < WIDTH and (lanes == 0 or (levels[at] == level and guides[at] == guide)):
+                members[lanes], level, guide = at, levels[at], guides[at]
+                lanes, levels[at] = lanes + 1, -1
         if lanes == 0:
-            level, following = level + 1, 0
-            continue
+            return lowest
         if fixed_height:
             count, places[NODE, 0], taus[0], factors[FIRST_POINT] = 1, job[CREST_DISTANCE] / a - 1, 1.0, 1.0
         else:
@@ -120,7 +129,7 @@ def _run_job(
                 crossing[1, c] /= slope_size
                 crossing[2, c] /= rise_size
             for lane in range(WIDTH):
-                speed = speeds[members[lane]] if lane < lanes else IN_SPACE
+                speed = speeds[members[min(lane, lanes - 1)]]
                 mix[0, lane] = 1.0 if speed == IN_SPACE else -speed * slope_size / rise_size
                 mix[1, lane] = 0.0 if speed == IN_SPACE else 1.0
                 masses[lane, n, 0] = masses[lane, n, 1] = 0.0
@@ -134,8 +143,12 @@ def _run_job(
             lowest_tau = job[LOWEST_HEIGHT] * per_metre
             if not (scale > 1e-250 and lowest_tau < 2 * _HOPELESS):
                 continue
-            select_sites(rows, lowest_tau, sites)
-            narrowed = tilt(sites, no_narrowing, mix, centre, bound) > min(0.3 + 0.02 * columns, 1.2)
+            guided, nearest = guide != IN_SPACE, int(intervals * (1 + places[NODE, n]) + 0.5)
+            beside = max(nearest - reach, 0) * guided, (nearest + reach) * (guided and nearest + reach < 2 * intervals)
+            guide_mix = (-guide * slope_size / rise_size, 1.0) if guided else (1.0, 0.0)
+            select_sites(rows, lowest_tau, guide_mix, beside, sites, scalars, gram)
+            fit_precisions(gram, scalars, guided, covariance, fit, knobs)
+            tilt(sites, scalars, gram, covariance, fit, mix, state, centre, bound)
             wanted = False
             for lane in range(WIDTH):
                 lane_batches[lane] = 0
@@ -149,12 +162,11 @@ def _run_job(
             if not wanted:
                 continue
 
-            if narrowed:
-                scale *= np.exp(narrow(sites, mix, centre, root))
+            scale *= np.exp(factorise(sites, scalars, precision, root))
             if not fixed_height:
                 _gaussian_factors(lowest_tau, heights, per_metre, taus, factors)
             sample(
-                rows, fixed_height, mix, centre, narrowed, root, lane_batches, lowest_tau, taus,
+                rows, fixed_height, mix, centre, root, lane_batches, lowest_tau, taus,
                 sobol, mixed(key, n), results,
             )  # fmt: skip
             for lane in range(lanes):
@@ -168,13 +180,12 @@ def _run_job(
         for lane in range(0 if fixed_height else lanes):
             at, error = members[lane], relative_error(masses, lane, count, level, rules)
             again = error > tolerance and level < LEVELS - 1 and sums[at, 0, MASS] > negligible[at]
-            levels[at] += again
+            levels[at] = level + 1 if again else -1
             for channel in range(channels):
                 if again:
                     sums[at, 0, channel] = sums[at, 1, channel] = 0.0
                 elif error > tolerance:
                     sums[at, 1, channel] += (error * sums[at, 0, channel]) ** 2
-    return lowest
 
 
 def _compile(helpers: int) -> Callable[..., int]:
@@ -189,6 +200,7 @@ def _compile(helpers: int) -> Callable[..., int]:
         seed: np.uint64,
         heights: Array,
         speeds: Array,
+        guides: Array,
         levels: Array,
         batches: Array,
         negligible: Array,
@@ -199,11 +211,12 @@ def _compile(helpers: int) -> Callable[..., int]:
         sums: Array,
         rarity: Array,
     ) -> int:
+        keep_small()
         for j in range(jobs.shape[0]):
             s = sea_of_job[j]
             rarity[j] = _run_job(
                 variance[s], flux[s], progress[s], seas[s], jobs[j], mixed(mixed(seed, 0), streams[j]), heights[j],
-                speeds[j], levels[j], batches[j], negligible[j], fineness, tolerance, rules, sobol, sums[j],
+                speeds[j], guides[j], levels[j], batches[j], negligible[j], fineness, tolerance, rules, sobol, sums[j],
             )  # fmt: skip
         return helpers
 
@@ -211,5 +224,5 @@ def _compile(helpers: int) -> Callable[..., int]:
 
 
 run_jobs = _compile(
-    digest("compiling", "conditioning", "crossings", "factor", "lanes", "narrowing", "points", "sampling", "tilt")
+    digest("compiling", "conditioning", "crossings", "factor", "lanes", "narrowing", "points", "rows", "sites", "sampling", "tilt")
 )

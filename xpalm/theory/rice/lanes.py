@@ -11,9 +11,10 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from .compiling import inlined
+from .rows import repeated, sum_of_vector
 
 WIDTH = 16
 Lanes = Any
@@ -40,9 +41,7 @@ def _widened(context: Any, builder: Any, signature: Any, values: Any) -> list[An
     def widen(kind: Any, value: Any) -> Any:
         if kind == _LANES:
             return value
-        scalar = context.cast(builder, value, kind, types.float32)
-        first = builder.insert_element(ir.Constant(_FLOATS, ir.Undefined), scalar, ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, ir.Constant(_INTEGERS, None))
+        return repeated(builder, context.cast(builder, value, kind, types.float32), _FLOATS)
 
     return [widen(kind, value) for kind, value in zip(signature.args, values, strict=True)]
 
@@ -63,13 +62,9 @@ def _unary(emit: Callable[..., Any], result: Any = _LANES) -> Any:
 
 
 def _overload_binary(function: Any, emit: Callable[..., Any]) -> None:
-    @intrinsic
-    def operation(_: Any, a: Any, b: Any) -> Any:
-        return _LANES(a, b), lambda c, builder, s, v: emit(builder, *_widened(c, builder, s, v))
-
-    @overload(function, jit_options={"forceinline": True})
-    def for_lanes(a, b):  # type: ignore[no-untyped-def]  # Numba wants both signatures to be the same
-        return (lambda a, b: operation(a, b)) if _LANES in (a, b) else None
+    type_callable(function)(lambda _: lambda a, b: _LANES if _LANES in (a, b) else None)
+    for kinds in ((_LANES, _LANES), (_LANES, types.Number), (types.Number, _LANES)):
+        lower_builtin(function, *kinds)(lambda c, builder, s, v: emit(builder, *_widened(c, builder, s, v)))
 
 
 _overload_binary(operator.add, lambda builder, a, b: builder.fadd(a, b, flags=["contract"]))
@@ -78,15 +73,6 @@ _overload_binary(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=["
 _overload_binary(operator.truediv, lambda builder, a, b: builder.fdiv(a, b))
 _overload_binary(max, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 _overload_binary(min, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
-
-
-def _sum(builder: Any, value: Any) -> Any:
-    half = WIDTH // 2
-    while half:
-        upper = ir.Constant(_INTEGERS, [(lane + half) % WIDTH for lane in range(WIDTH)])
-        value = builder.fadd(value, builder.shuffle_vector(value, value, upper))
-        half //= 2
-    return builder.fpext(builder.extract_element(value, ir.IntType(32)(0)), ir.DoubleType())
 
 
 def _power_of_two(builder: Any, whole: Any) -> Any:
@@ -102,7 +88,7 @@ def _binary_exponent(builder: Any, value: Any) -> Any:
 splat = _unary(lambda builder, a: a)
 sqrt = _unary(lambda builder, a: _call(builder, "llvm.sqrt", a))
 absolute = _unary(lambda builder, a: _call(builder, "llvm.fabs", a))
-total = _unary(_sum, types.float64)
+total = _unary(lambda builder, a: builder.fpext(sum_of_vector(builder, a), ir.DoubleType()), types.float64)
 _nearest = _unary(lambda builder, a: _call(builder, "llvm.rint", a))
 _exponent = _unary(_binary_exponent)
 _two_to = _unary(_power_of_two)
@@ -157,8 +143,7 @@ def shifted_uniform(_: Any, array: Any, row: Any, shift: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         integers = builder.load(_row_pointer(context, builder, signature, values), align=4, typ=_INTEGERS)
-        first = builder.insert_element(ir.Constant(_INTEGERS, ir.Undefined), values[2], ir.IntType(32)(0))
-        shifted = builder.xor(integers, builder.shuffle_vector(first, first, ir.Constant(_INTEGERS, None)))
+        shifted = builder.xor(integers, repeated(builder, values[2], _INTEGERS))
         scaled = builder.fmul(builder.sitofp(shifted, _FLOATS), ir.Constant(_FLOATS, [2.0**-22] * WIDTH))
         return builder.fadd(scaled, ir.Constant(_FLOATS, [2.0**-23 - 1] * WIDTH))
 

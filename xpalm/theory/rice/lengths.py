@@ -18,6 +18,8 @@ _PANEL_WIDTH = 0.7  # in log(half-length)
 _MOST_ROUNDS = 24
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _LEGENDRE_TAIL = np.polynomial.legendre.legvander(_NODES, 4)[:, 3:] * [7, 9]
+_FINER_NODES, _FINER_WEIGHTS = np.polynomial.legendre.leggauss(12)
+_TO_FINER = np.linalg.solve(np.vander(_NODES).T, np.vander(_FINER_NODES, _NODES.size).T)
 
 
 class Region(NamedTuple):
@@ -59,13 +61,23 @@ class _Panels:
     def used(self) -> Array:
         return self.batches[:, 0] > 0
 
-    def quadrature_error(self) -> Array:
-        """The Legendre coefficients of degree 3 and 4, less their noise, extrapolated to degree 10."""
-        tail = np.abs((self.value[..., None] * _LEGENDRE_TAIL[:, None, None]).sum(axis=1))
-        noise = np.sqrt((self.variance[..., None] * _LEGENDRE_TAIL[:, None, None] ** 2).sum(axis=1))
-        whole = self.value.sum(axis=1)
-        decay = np.maximum(tail - 2 * noise, 0).max(axis=-1) / np.maximum(whole, 1e-300)
-        return whole * np.minimum(0.1 * np.minimum(decay, 10) ** 2.5, 1)
+
+def _quadrature_error(value: Array, variance: Array) -> Array:
+    """Of each (panel, speed, channel), from the nodes along axis 1.
+
+    The Legendre coefficients of degree 3 and 4, less their noise, are extrapolated to degree 10. That suits a sharp
+    peak, but is far too wary of the smooth bump of rare waves. So it gives way where the logarithm is nearly a
+    polynomial, and the error can be seen by integrating that.
+    """
+    value, variance = np.moveaxis(value, 1, -1), np.moveaxis(variance, 1, -1)
+    whole = value.sum(axis=-1)
+    tails = (np.abs((value * p).sum(axis=-1)) - 2 * np.sqrt((variance * p**2).sum(axis=-1)) for p in _LEGENDRE_TAIL.T)
+    decay = np.clip(np.maximum(*tails) / np.maximum(whole, 1e-300), 0, 10) ** 2.5
+    error, rough = 0.1 * decay, decay > 1e-4
+    density = value[rough] / _WEIGHTS / whole[rough, None]
+    finer = np.exp(np.minimum(np.log(np.maximum(density, 1e-6)) @ _TO_FINER, 5)) @ _FINER_WEIGHTS
+    error[rough] = np.minimum(error[rough], 2 * np.abs(finer - 1) + 0.002 * decay[rough])
+    return whole * np.minimum(error, 1)
 
 
 def _nodes(low: Array, high: Array) -> tuple[Array, Array]:
@@ -97,7 +109,7 @@ class _Integration:
         """From the ripples to the spectrum's long waves, with edges at its typical length and at the region's corner."""
         integrator, region = self.integrator, self.region
         lines, sea, typical = integrator.lines, integrator.sea, integrator.typical_length
-        ladder = typical[:, None] * self.step ** np.arange(-24, 1 + np.ceil(np.log(3.5) / np.log(self.step)))
+        ladder = typical[:, None] * self.step ** np.arange(-24, 1 + np.ceil(np.log(2.2) / np.log(self.step)))
         ladder = np.where(ladder * lines.ripple_wavenumber[sea, None] > 1, ladder, 0)
         top = np.minimum(np.maximum(ladder[:, -1], region.shortest * self.step), self.end)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -154,10 +166,12 @@ class _Integration:
         weight, high = _nodes(panels.low, panels.high)[1], panels.high
         beyond = panels.value[:, -1, :, MASS] * (high / weight[:, -1])[:, None]
         # Longer waves can be higher, so a height that is out of reach here need not be so further on.
-        easing = (panels.rarity[:, -1] > 3) & (panels.rarity[:, -1] < panels.rarity[:, -2])
-        more = (beyond > 0.2 * allowed[panels.case]) | (easing & (high < self.longest_in_spectrum[panels.case]))[
-            :, None
-        ]
+        case, rarity = panels.case, np.minimum(panels.rarity[:, -1], 30)
+        lowest = np.maximum(self.region.height[case], self.region.steepness[case] * high)
+        least_rarity = lowest / (2 * np.sqrt(self.integrator.lines.lambda00[self.integrator.sea[case]]))
+        easing = (rarity > 3) & (least_rarity < 10) & (high < self.longest_in_spectrum[case])
+        gain = np.where(easing, np.exp(np.maximum(rarity**2 - least_rarity**2, 0) / 2), 1)
+        more = (beyond + _NEGLIGIBLE * self.integrator.rtol) * gain[:, None] > 0.2 * allowed[case]
         return last & more & (high < self.region.longest[panels.case])[:, None]
 
 
@@ -182,11 +196,11 @@ def integrate(
     for work.round_number in range(1, _MOST_ROUNDS + 2):
         value = work.by_case(panels, panels.value.sum(axis=1))
         allowed = tolerance * np.maximum(value[..., controlled], SMALLEST_PROBABILITY)
-        quadrature = panels.quadrature_error()
+        quadrature = _quadrature_error(panels.value[..., controlled], panels.variance[..., controlled])
         shares = (panels.variance[..., controlled] / allowed[panels.case, None] ** 2).max(axis=-1)
         variance = work.by_case(panels, shares.sum(axis=1))
         unfinished = work.unfinished(panels, allowed[..., 0])
-        rough = (quadrature[..., controlled] > 0.25 * allowed[panels.case]).any(axis=-1)
+        rough = (quadrature > 0.25 * allowed[panels.case]).any(axis=-1)
         if work.round_number > _MOST_ROUNDS:
             break
         extend = unfinished & (panels.high < work.end[panels.case])[:, None]
@@ -194,9 +208,9 @@ def integrate(
 
         # Neyman's allocation, for a variance that falls as 1 / samples. Sobol points do somewhat better.
         deviation = np.sqrt(shares * panels.batches)
-        ideal = 1.2 * deviation * work.by_case(panels, deviation.sum(axis=1))[panels.case, None]
+        ideal = deviation * work.by_case(panels, deviation.sum(axis=1))[panels.case, None]
         noisy = ((variance > 1) & ~reshaping)[panels.case, None]
-        batches = more_batches(panels.batches, np.where(noisy, ideal / np.maximum(panels.batches, 1), 1))
+        batches = more_batches(panels.batches, np.where(noisy, (ideal / np.maximum(panels.batches, 1)) ** 0.85, 1))
         raised, panels.batches = batches > panels.batches, batches
         if not (raised.any() or reshaping.any()):
             break
@@ -209,7 +223,7 @@ def integrate(
     return Integrals(
         value,
         work.by_case(panels, panels.variance.sum(axis=1)),
-        work.by_case(panels, quadrature),
+        work.by_case(panels, _quadrature_error(panels.value, panels.variance)),
         work.by_case(panels, (panels.value[..., MASS] * length[..., None]).sum(axis=1)),
         work.reach(panels),
         covered & (variance <= 4),  # the tolerance leaves this margin below rtol

@@ -119,13 +119,17 @@ class Lines:
         mean_square = self.lambda02 / self.lambda20
         return centre, np.sqrt(np.maximum(mean_square - centre**2, 1e-12 * mean_square))
 
+    def velocity(self, sea: Array) -> tuple[Array, Array]:
+        """The centre and spread of (4.2), as columns."""
+        return self._velocity[0][sea, None], self._velocity[1][sea, None]
+
     def outrunning(self, sea: Array, speeds: Array) -> Array:
         """By how many spreads of the waves' velocity the ship is faster, for speeds (case, speed)."""
-        centre, spread = (part[sea, None] for part in self._velocity)
+        centre, spread = self.velocity(sea)
         return np.where(speeds == IN_SPACE, 0, (speeds - centre) / spread)
 
     def rate(self, sea: Array, speeds: Array) -> Array:
         """The rate of these very lines, so that densities integrate to 1 however the cells were spread."""
-        centre, spread = (part[sea, None] for part in self._velocity)
+        centre, spread = self.velocity(sea)
         passing = np.where(speeds == IN_SPACE, 1, mean_excess(speeds - centre, spread) / 2)
         return self.mean_wavenumber[sea, None] / (2 * np.pi) * passing

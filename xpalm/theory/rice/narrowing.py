@@ -1,4 +1,4 @@
-"""Narrowing the samples for long waves, whose profiles fall throughout only inside a thin cone.
+"""The samples' covariance. Long waves, and waves that overtake a faster ship, lie in a thin cone of the normals.
 
 A few sweeps of expectation propagation fit a Gaussian to that cone. Each site gives only part of its precision, so
 that the samples stay wider than what they are to find.
@@ -7,81 +7,83 @@ that the samples stay wider than what they are to find.
 import numpy as np
 
 from ..arrays import Array
-from .compiling import helper
-from .conditioning import CONSTANT, FIRST_NORMAL, TAU
-from .factor import dot
-from .lanes import WIDTH, load, splat, store
-from .tilt import CREST, TROUGH, tilt
+from .compiling import helper, inlined, keep_small
+from .conditioning import FIRST_NORMAL, TAU
+from .lanes import load, store
+from .rows import add_scaled
+from .sites import GUIDE, OFFSET, PRECISION, TROUGH
 
 _SHARE = 0.6
 _SWEEPS = 3
+MEAN, LINEAR, _COLUMN = range(3)
 
 
 @helper
-def _fit(sites: Array, covariance: Array, precisions: Array) -> None:
-    count, columns = sites.shape
-    work, linear = np.zeros((2, columns)), np.zeros(count)  # the mean, and the covariance with one site
-    for _ in range(_SWEEPS):
-        for site in range(CREST, count):
-            for c in range(columns):
-                work[1, c] = dot(covariance, c, sites, site)
-            variance, mean = dot(work, 1, sites, site), dot(work, 0, sites, site)
-            if not variance > 1e-200:
+def fit_precisions(gram: Array, scalars: Array, guided: bool, covariance: Array, fit: Array, knobs: Array) -> None:
+    """Fills the sites' precisions, and their `covariance` once those act. The guide takes none unless `guided`."""
+    keep_small()
+    count = gram.shape[0]
+    for site in range(count):
+        scalars[PRECISION, site] = fit[MEAN, site] = fit[LINEAR, site] = 0.0
+        for other in range(count):
+            covariance[site, other] = gram[site, other]
+    for _ in range(int(knobs[1])):
+        for site in range(GUIDE, count):
+            variance, mean, before = covariance[site, site], fit[MEAN, site], scalars[PRECISION, site]
+            if not variance > 1e-12:
                 continue
-            alone = variance / max(1 - precisions[site] * variance, 1e-6)
-            centre = alone * (mean / variance - linear[site])
-            a = (centre + sites[site, CONSTANT]) / np.sqrt(alone)
+            alone = variance / max(1 - before * variance, 1e-6)  # without this site's own effect
+            centre, deviation = alone * (mean / variance - fit[LINEAR, site]), np.sqrt(alone)
+            a = (centre + scalars[OFFSET, site]) / deviation
+            if a > 2.6 and site > TROUGH and before == 0 and fit[LINEAR, site] == 0:
+                continue
             lag = 1 / (1 - min(a, 0.0))
             product = 2 - 0.425 * lag if site <= TROUGH else 1 - 0.36 * lag
             larger = (np.sqrt(a * a + 4 * product) + abs(a)) / 2
             pull = larger if a < 0 else product / larger if site <= TROUGH else 0.8 * max(1 - a / 2.6, 0.0) ** 2
-            precision = _SHARE * min(pull * pull / product, 1e4) / alone
-            target = centre + pull * np.sqrt(alone)
-            shrink = (precision - precisions[site]) / (1 + (precision - precisions[site]) * variance)
-            precisions[site], linear[site] = precision, target * (1 / alone + precision) - centre / alone
-            for c in range(columns):
-                work[0, c] += work[1, c] * (target - mean) / variance
-                factor = shrink * work[1, c]
-                for other in range(columns if shrink else 0):
-                    covariance[c, other] -= factor * work[1, other]
+            precision = min(knobs[0] * pull * pull / (product * alone), 1e5) if guided or site != GUIDE else 0.0
+            target = centre + pull * deviation
+            scalars[PRECISION, site], fit[LINEAR, site] = precision, target * (1 / alone + precision) - centre / alone
+            add_scaled(fit, MEAN, (target - mean) / variance, covariance, site)
+            shrink = (precision - before) / (1 + (precision - before) * variance)
+            for other in range(count):
+                fit[_COLUMN, other] = covariance[site, other]
+            for other in range(count):
+                add_scaled(covariance, other, -shrink * fit[_COLUMN, other], fit, _COLUMN)
 
 
 @helper
-def narrow(sites: Array, mix: Array, centre: Array, root: Array) -> float:
-    """Fills `root`, a triangular square root of the samples' covariance, and `centre`. Returns log det(root)."""
-    count, columns = sites.shape
-    covariance, precisions = np.zeros((columns, columns)), np.zeros(count)
+def factorise(sites: Array, scalars: Array, precision: Array, root: Array) -> float:
+    """Fills `root` for `narrow`, and returns the log of the factor by which it shrinks volumes.
+
+    τ is integrated exactly, so it is eliminated first. What is left is the precision of the normals' own marginal.
+    """
+    keep_small()
+    columns = root.shape[0]
     for c in range(columns):
-        covariance[c, c] = c != CONSTANT
-    _fit(sites, covariance, precisions)
-
-    factor, log_determinant = np.zeros((columns, columns)), 0.0
-    for i in range(FIRST_NORMAL, columns + 1):  # τ last, so that the normals' own block is their marginal
-        row = i if i < columns else TAU
-        for c in range(FIRST_NORMAL, i):
-            factor[row, c] = (covariance[row, c] - dot(factor, row, factor, c)) / factor[c, c]
-        factor[row, row] = np.sqrt(max(covariance[row, row] - dot(factor, row, factor, row), 1e-12))
-        log_determinant += np.log(factor[row, row]) if row != TAU else 0.0
-
-    whitened, unused = np.zeros((count, columns)), np.empty(WIDTH)
-    for site in range(count):
-        for c in range(columns):
-            for other in range(columns):
-                whitened[site, other] += sites[site, c] * factor[c, other]
-        precisions[site] = min(precisions[site] * dot(whitened, site, whitened, site), 0.999)
-        whitened[site, CONSTANT] = sites[site, CONSTANT]
-    tilt(whitened, precisions, mix, centre, unused)
-    for c in range(columns):
-        for other in range(columns):
-            root[c, other] = factor[c, other]
-    apply_root(root, centre)
-    return log_determinant
+        for other in range(precision.shape[1]):
+            precision[c, other] = c == other
+    for site in range(GUIDE, sites.shape[0]):
+        for c in range(columns if scalars[PRECISION, site] > 1e-3 else 0):
+            add_scaled(precision, c, scalars[PRECISION, site] * sites[site, c], sites, site)
+    volume = 0.0
+    for step in range(columns, FIRST_NORMAL - 1, -1):
+        pivot = TAU if step == columns else step
+        inverse = 1 / precision[pivot, pivot]
+        for c in range(FIRST_NORMAL, step):
+            root[pivot, c] = -precision[pivot, c] * inverse
+            add_scaled(precision, c, -precision[pivot, c] * inverse, precision, pivot)
+        if pivot != TAU:
+            root[pivot, pivot] = np.sqrt(inverse)
+            volume += 0.5 * np.log(inverse)
+    return volume
 
 
-@helper
-def apply_root(root: Array, z: Array) -> None:
-    for c in range(z.shape[0] - 1, FIRST_NORMAL - 1, -1):
-        value = splat(0.0)
-        for other in range(FIRST_NORMAL, c + 1):
+@inlined
+def narrow(root: Array, z: Array) -> None:
+    """Gives standard normals the fitted covariance: each is drawn given those before it."""
+    for c in range(FIRST_NORMAL, z.shape[0]):
+        value = load(z, c) * root[c, c]
+        for other in range(FIRST_NORMAL, c):
             value = value + load(z, other) * root[c, other]
         store(z, c, value)

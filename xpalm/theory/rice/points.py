@@ -7,7 +7,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 from scipy.special import ndtri
 
 from ..arrays import Array
-from .compiling import helper, inlined
+from .compiling import helper, inlined, keep_small
 from .conditioning import FIRST_NORMAL
 from .factor import MOST_DIRECTIONS
 from .lanes import WIDTH, Lanes, log, shifted_uniform, splat, store
@@ -60,6 +60,7 @@ def _normal(x: Lanes) -> Lanes:
 @helper
 def draw(sobol: Array, key: np.uint64, batch: int, shifts: Array, z: Array) -> None:
     """Fills `z` (column, lane) with the given batch of the replicate `key`. Batches must be drawn in order."""
+    keep_small()
     within = batch % sobol.shape[0]
     if within == 0:
         key = mixed(key, batch)

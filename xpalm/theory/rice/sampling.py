@@ -7,10 +7,10 @@ weight is a cubic. All speeds and heights share the samples.
 import numpy as np
 
 from ..arrays import Array
-from .compiling import helper, inlined
+from .compiling import helper, inlined, keep_small
 from .conditioning import CONSTANT, FIRST_NORMAL, TAU
 from .lanes import WIDTH, Lanes, exp, if_above, load, splat, sqrt, store, total
-from .narrowing import apply_root
+from .narrowing import narrow
 from .points import draw, mixed
 
 REPLICATES = 4
@@ -24,6 +24,7 @@ _NODES, _WEIGHTS = ((_LEGENDRE[0] + 1) / 2).astype(np.float32), (_LEGENDRE[1] / 
 @helper
 def _single_precision(rows: Array, fixed_height: bool, scaled: Array, rising: Array) -> None:
     """Turns the profile's rows, and the crossing's slope, into bounds on τ. The weight's four rows follow them."""
+    keep_small()
     columns, points = rows.shape[0], rows.shape[1] - 2
     factors = np.empty(points + 1)
     for i in range(points + 1):
@@ -42,6 +43,7 @@ def _single_precision(rows: Array, fixed_height: bool, scaled: Array, rising: Ar
 
 @helper
 def _multiply(scaled: Array, z: Array, values: Array) -> None:
+    keep_small()
     for i in range(0, scaled.shape[1], 4):
         a = b = c = d = splat(0.0)
         for column in range(FIRST_NORMAL, scaled.shape[0]):
@@ -116,7 +118,6 @@ def sample(
     fixed_height: bool,
     mix: Array,
     centre: Array,
-    narrowed: bool,
     root: Array,
     batches: Array,
     lowest_tau: float,
@@ -129,6 +130,7 @@ def sample(
 
     The channels lack their Gaussian factors, which could underflow here: exp(−|centre|² / 2) and φ at their own τ.
     """
+    keep_small()
     columns, points, channels = rows.shape[0], rows.shape[1] - 2, results.shape[1]
     size = (points + 8) // 4 * 4
     scaled, rising = np.zeros((columns, size), np.float32), np.empty(points + 1, np.bool_)
@@ -147,11 +149,9 @@ def sample(
         replicate_key = mixed(key, replicate)
         for batch in range(most):
             draw(sobol, replicate_key, batch, shifts, z)
-            shared_exponent = splat(0.0)
-            if narrowed:
-                shared_exponent = _half_square(z)
-                apply_root(root, z)
-                shared_exponent = shared_exponent - _half_square(z)
+            shared_exponent = _half_square(z)
+            narrow(root, z)
+            shared_exponent = shared_exponent - _half_square(z)
             _multiply(scaled, z, values)
             for lane in range(WIDTH):
                 if batch >= batches[lane]:

@@ -1,36 +1,20 @@
-"""Where to centre the samples, so that rare waves are met as often as common ones. One speed in each lane.
+"""The samples' centre, so that rare waves are met as often as common ones. One speed in each lane.
 
-Each condition, or site, n·x + c > 0 pulls the centre x along its unit vector n by an amount λ ≥ 0, close to the shift
-in the mean that this condition alone would cause, given the pull of the others. Any pulls leave the estimate unbiased,
-and any pulls bound it: for the weight's three factors u⁺ ≤ exp(λu) / (eλ), and for the others 1{u > 0} ≤ exp(λu).
+Each site pulls the centre along its unit vector by an amount λ ≥ 0, close to the shift in the mean that it alone would
+cause, given the others. Any centre leaves the estimate unbiased, and any pulls bound it: for the weight's three
+factors u⁺ ≤ exp(λu) / (eλ), and for a sign 1{u > 0} ≤ exp(λu).
 """
 
 import numpy as np
 
 from ..arrays import Array
-from .compiling import helper, inlined
-from .conditioning import CONSTANT, TAU
+from .compiling import helper, inlined, keep_small
 from .lanes import WIDTH, Lanes, absolute, if_above, load, splat, sqrt, store, total
+from .narrowing import LINEAR, MEAN
+from .sites import CREST, GUIDE, LENGTH, OFFSET, PRECISION, RISE, SLOPE, TROUGH
 
-# Rows of `sites`: the two that the weight's third factor mixes; the weight's other factors; then plain signs.
-SLOPE, RISE, CREST, TROUGH, CROSSING, THRESHOLD, FIRST_SIGN = range(7)
-IN_SPACE_LANE = WIDTH - 1
-_MOST_SWEEPS = 30
-_SETTLED = 0.05
-
-
-@helper
-def select_sites(rows: Array, lowest_tau: float, sites: Array) -> None:
-    """Fills `sites` (site, column) from the conditioned rows, with the signs spread evenly over the profile."""
-    points, signs = rows.shape[1] - 2, sites.shape[0] - FIRST_SIGN
-    for site in range(sites.shape[0]):
-        if site < FIRST_SIGN:
-            i = (points, points + 1, 0, points - 1, points, 0)[site]
-        else:
-            i = ((site - THRESHOLD) * (points - 1) + signs // 2) // (signs + 1)
-        for c in range(rows.shape[0]):
-            sites[site, c] = 0.0 if site == THRESHOLD else rows[c, i]
-    sites[THRESHOLD, TAU], sites[THRESHOLD, CONSTANT] = 1.0, -lowest_tau if lowest_tau > 0 else 9.0
+_MOST_SWEEPS = 20
+_SETTLED = 0.1  # standard deviations
 
 
 @inlined
@@ -44,77 +28,73 @@ def _pull(mean: Lanes, is_factor: bool) -> Lanes:
 
 
 @helper
-def tilt(sites: Array, narrowing: Array, mix: Array, centre: Array, bound: Array) -> float:
-    """Fills `centre` (column, lane), and returns the strongest pull of a sign on waves in space.
+def tilt(
+    sites: Array, scalars: Array, gram: Array, covariance: Array, fit: Array, mix: Array, state: Array, centre: Array, bound: Array
+) -> None:
+    """Fills `centre` (column, lane), and `bound` (lane) on the expected weight. `state` is room for 3 rows a site.
 
-    The weight's third factor is mix[0] × SLOPE + mix[1] × RISE. `narrowing` is the share of each site's precision that
-    the samples' covariance has already taken from it. Where that is all 0, `bound` (lane) bounds the expected weight.
+    It starts from the `fit` for the guide, whose pull passes to each lane's own factor, mix[0] × slope + mix[1] × rise.
+    The fitted precisions only hold each site near its last value, which speeds the search up and cannot unsettle it.
     """
-    count, columns = sites.shape
-    unit, scalars = np.empty((count, columns), np.float32), np.empty((3, count), np.float32)
-    pulls, passing = np.empty((count, WIDTH), np.float32), np.empty((columns, WIDTH), np.float32)
-    ends = 1.0
-    for site in range(CREST, count):
-        square = 1e-200
-        for c in range(columns):
-            square += sites[site, c] ** 2 * (1e-20 if c == CONSTANT else 1.0)
-        inverse = 1 / np.sqrt(square)
-        for c in range(columns):
-            unit[site, c] = sites[site, c] * inverse
-        scalars[0, site], unit[site, CONSTANT] = unit[site, CONSTANT], 0.0
-        scalars[1, site] = 1 / np.sqrt(1 - narrowing[site])
-        store(pulls, site, splat(narrowing[site] * scalars[0, site]))
-        if site <= TROUGH:
-            ends /= inverse
+    keep_small()
+    count = sites.shape[0]
+    linears, pulls = count, 2 * count  # rows of `state` after the sites' means
+    for site in range(count):
+        store(state, site, splat(fit[MEAN, site]))
+        store(state, linears + site, splat(fit[LINEAR, site]))
+        store(state, pulls + site, splat(0.0))
+    for lane in range(WIDTH):  # in double precision, because slope and rise nearly cancel for a fast ship
+        a, b = mix[0, lane] * scalars[LENGTH, SLOPE], mix[1, lane] * scalars[LENGTH, RISE]
+        square = a * a * gram[SLOPE, SLOPE] + 2 * a * b * gram[SLOPE, RISE] + b * b * gram[RISE, RISE]
+        bound[lane] = np.sqrt(max(square, 1e-12 * (a * a + b * b)))
+        a, b = a / bound[lane], b / bound[lane]
+        variance = a * a * covariance[SLOPE, SLOPE] + 2 * a * b * covariance[SLOPE, RISE] + b * b * covariance[RISE, RISE]
+        centre[0, lane], centre[1, lane], centre[2, lane] = a, b, max(variance, 1e-12)
+    of_slope, of_rise, own_variance = load(centre, 0), load(centre, 1), load(centre, 2)
+    own_offset, own_inverse = of_slope * scalars[OFFSET, SLOPE] + of_rise * scalars[OFFSET, RISE], 1.0 / sqrt(own_variance)
 
-    passing_length = splat(1e-30)
-    for c in range(columns):
-        value = load(mix, 0) * sites[SLOPE, c] + load(mix, 1) * sites[RISE, c]
-        store(passing, c, value)
-        store(centre, c, splat(0.0))
-        if c != CONSTANT:
-            passing_length = passing_length + value * value
-    passing_length = sqrt(passing_length)
-    passing_offset = load(passing, CONSTANT) / passing_length
-    store(passing, CONSTANT, splat(0.0))
-    for c in range(columns):
-        store(passing, c, load(passing, c) / passing_length)
-
-    passing_pull, moving = splat(0.0), splat(1.0)
+    own_pull, moving = splat(0.0), splat(1.0)
     for _ in range(_MOST_SWEEPS):
         change = splat(0.0)
-        for site in range(CREST, count):
-            mean, widen = splat(scalars[0, site]), scalars[1, site]
-            for c in range(columns):
-                mean = mean + load(centre, c) * unit[site, c]
-            without = (mean - load(pulls, site)) * widen
-            step = ((without + _pull(without, site <= TROUGH)) * widen - mean) * moving
-            for c in range(columns):
-                store(centre, c, load(centre, c) + step * unit[site, c])
-            store(pulls, site, load(pulls, site) + step)
-            change = max(change, absolute(step))
-        mean = passing_offset - passing_pull
-        for c in range(columns):
-            mean = mean + load(centre, c) * load(passing, c)
-        step = (_pull(mean, True) - passing_pull) * moving
-        for c in range(columns):
-            store(centre, c, load(centre, c) + step * load(passing, c))
-        passing_pull = passing_pull + step
+        for site in range(GUIDE, count):
+            variance, mean = max(covariance[site, site], 1e-12), load(state, site)
+            step, pull = mean * scalars[PRECISION, site] - load(state, linears + site), splat(0.0)
+            if site != GUIDE:
+                inverse = 1 / np.sqrt(variance)
+                pull = _pull((mean + step * variance + scalars[OFFSET, site]) * inverse, site <= TROUGH) * inverse
+            step = (step + pull) * moving
+            store(state, linears + site, load(state, linears + site) + step)
+            store(state, pulls + site, if_above(moving, 0.0, pull, load(state, pulls + site)))
+            change = max(change, step * step * variance)
+            for other in range(count):
+                store(state, other, load(state, other) + step * covariance[site, other])
+        mean = of_slope * load(state, SLOPE) + of_rise * load(state, RISE) + own_offset
+        step = (_pull((mean - own_pull * own_variance) * own_inverse, True) * own_inverse - own_pull) * moving
+        own_pull, by_slope, by_rise = own_pull + step, step * of_slope, step * of_rise
+        for other in range(count):
+            store(state, other, load(state, other) + by_slope * covariance[SLOPE, other] + by_rise * covariance[RISE, other])
         # A lane that has settled stays put, so that no speed's result depends on the others.
-        moving = if_above(max(change, absolute(step)), _SETTLED, moving, 0.0)
+        moving = if_above(max(change, step * step * own_variance), _SETTLED**2, moving, 0.0)
         if total(moving) == 0:
             break
 
-    exponent, strongest = passing_pull * passing_offset - 3.0, 0.0
-    for site in range(CREST, count):
-        exponent = exponent + max(load(pulls, site), 0.0) * scalars[0, site]
-        if site >= FIRST_SIGN:
-            strongest = max(strongest, pulls[site, IN_SPACE_LANE])
-    for c in range(columns):
-        exponent = exponent + 0.5 * load(centre, c) * load(centre, c)
-    store(passing, 0, exponent)
-    store(passing, 1, passing_length / passing_pull)
+    for first in (linears, pulls):
+        store(state, first + SLOPE, own_pull * of_slope)
+        store(state, first + RISE, own_pull * of_rise)
+    exponent = splat(-3.0)
+    for site in range(count):
+        store(state, linears + site, load(state, linears + site) - load(state, site) * scalars[PRECISION, site])
+        pulled = splat(2 * scalars[OFFSET, site])
+        for other in range(count):
+            pulled = pulled + load(state, pulls + other) * gram[site, other]
+        exponent = exponent + 0.5 * pulled * load(state, pulls + site)
+    for c in range(centre.shape[0]):
+        value = splat(0.0)
+        for site in range(count):
+            value = value + load(state, linears + site) * sites[site, c]
+        store(centre, c, value)
+    store(state, 0, exponent)
+    store(state, 1, own_pull * load(state, pulls + CREST) * load(state, pulls + TROUGH))
+    ends = scalars[LENGTH, CREST] * scalars[LENGTH, TROUGH]
     for lane in range(WIDTH):
-        factors = ends * passing[1, lane] / max(float(pulls[CREST, lane]) * pulls[TROUGH, lane], 1e-30)
-        bound[lane] = np.exp(min(float(passing[0, lane]), 200.0)) * factors
-    return strongest
+        bound[lane] *= np.exp(min(float(state[0, lane]), 200.0)) * ends / max(state[1, lane], 1e-30)
