@@ -34,7 +34,9 @@ def three_densities() -> None:
 def dangerous_waves() -> None:
     storm = storm_records()
     boxed, any_length = DANGER, {**DANGER, "half_length": None}
-    jobs = [lambda c=criteria: storm.palm.dangerous_waves(SPEEDS, heading=HEADINGS, **c) for criteria in (boxed, any_length)]
+    jobs = [
+        lambda c=criteria: storm.palm.dangerous_waves(SPEEDS, heading=HEADINGS, **c) for criteria in (boxed, any_length)
+    ]
     *own, peer = seconds(*jobs, appendix.integrals(PAPER_SEA, TIMED_INTEGRALS), repeats=3)
     for name, time in zip(("30 to 90 m", "any length"), own, strict=True):
         per_case = time / (storm.sizes["time"] * HEADINGS.size)

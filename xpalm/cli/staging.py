@@ -156,10 +156,7 @@ class Stage:
             keys = [self._keys(variable, place) for variable in lazy.data_vars.values()]
             pieces = get(cull(graph, list(dask.core.flatten(keys)))[0], keys)
             part = xr.Dataset(
-                {
-                    n: (v.dims, np.block(_as_lists(p)), v.attrs)
-                    for (n, v), p in zip(lazy.items(), pieces, strict=True)
-                }
+                {n: (v.dims, np.block(_as_lists(p)), v.attrs) for (n, v), p in zip(lazy.items(), pieces, strict=True)}
             )
             if self.pool:
                 part = long_term(

@@ -24,7 +24,13 @@ def _everything(cases: Cases, steepness: Array | None = None) -> Integrals:
     zeros, rtol = np.zeros(cases.wanted.shape[0]), cases.integrator.rtol
     region = Region(zeros, zeros + np.inf, zeros, zeros)
     found = integrate(
-        cases.integrator, region, rtol / 4, wanted=cases.wanted, steepness=steepness, tails=True, with_moment=True
+        cases.integrator,
+        region,
+        rtol / 4,
+        wanted=cases.wanted,
+        steepness=steepness,
+        tails=steepness is not None,
+        with_moment=True,
     )
     return found._replace(converged=found.converged & (np.abs(found.value[..., MASS] - 1) < 1.5 * rtol))
 

@@ -130,7 +130,9 @@ def column(direction: int, is_even: bool) -> int:
 
 
 @helper
-def profile(nodes: Array, a: float, intervals: int, even: Array, odd: Array, tolerance: float) -> tuple[Array, int, int, float]:
+def profile(
+    nodes: Array, a: float, intervals: int, even: Array, odd: Array, tolerance: float
+) -> tuple[Array, int, int, float]:
     """Unit rows, as (column, point), that are positive where the surface falls: −W_x, and at the ends ∓W_xx.
 
     Also gives both ranks and the standard deviation of the end curvature. There are `intervals` on each side.
@@ -168,6 +170,12 @@ def profile(nodes: Array, a: float, intervals: int, even: Array, odd: Array, tol
         for d in range(1, odd_rank):
             rows[column(d, False), intervals + i] = odd_part[d, i] / length
             rows[column(d, False), intervals - i] = -odd_part[d, i] / length
+    # A dip between two points goes deeper than the lower of them, on average by 1/24 of their second difference.
+    # Taking that off removes the bias of testing at points, which is otherwise of the order of their spacing squared.
+    for c in range(rows.shape[0]):
+        before = rows[c, 0]
+        for i in range(1, 2 * intervals):
+            before, rows[c, i] = rows[c, i], rows[c, i] - (before - 2 * rows[c, i] + rows[c, i + 1]) / 24
     return rows, even_rank, odd_rank, length
 
 

@@ -13,10 +13,10 @@ from .lines import BINS, CENTRES, IN_SPACE, Lines
 from .points import sobol_table
 from .sampling import FIRST_POINT
 
-KN=[1.5,3,.3]
-half_rules()[0,0,:4]=.6,3,1.8,.7
+_FIRST_CLASS, _CLASS_RATIO = 0.7, 3.0  # of speeds, in spreads of the waves' velocity by which the ship is faster
 MOST_PHASE = 1400.0  # the work limit on half-length × highest wavenumber
 MOST_BATCHES = 2048  # and on samples: 131,072 for each half-length, crossing and speed
+_STEPS = np.sort([n * 2**power for n in (2, 3) for power in range(11)])[:-1]
 
 
 class Estimate(NamedTuple):
@@ -25,6 +25,7 @@ class Estimate(NamedTuple):
     value: Array
     variance: Array
     rarity: Array
+    levels: Array  # of the rule over the crossing, for the next round to start from
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,17 +60,17 @@ class Integrator:
         return MOST_PHASE / self.lines.highest_wavenumber[self.sea]
 
     @cached_property
-    def _first_levels(self) -> Array:
+    def first_levels(self) -> Array:
         return np.searchsorted([4.0, 20.0], self.lines.outrunning(self.sea, self.speeds))
 
     @cached_property
     def _guides(self) -> Array:
         """For a ship that outruns the waves, a speed that stands for its class. The classes depend on the sea alone."""
         centre, spread = self.lines.velocity(self.sea)
-        first = np.maximum(-centre / spread, KN[0])
+        first = np.maximum(-centre / spread, _FIRST_CLASS)
         outrunning = self.lines.outrunning(self.sea, self.speeds)
-        classes = np.floor(np.log(np.maximum(outrunning / first, 1)) / np.log(KN[1]))
-        return np.where(outrunning < KN[0], IN_SPACE, centre + spread * first * KN[1]**(classes + KN[2]))
+        classes = np.floor(np.log(np.maximum(outrunning / first, 1)) / np.log(_CLASS_RATIO))
+        return np.where(outrunning < _FIRST_CLASS, IN_SPACE, centre + spread * first * _CLASS_RATIO ** (classes + 0.45))
 
     @cached_property
     def _progress(self) -> Array:
@@ -93,28 +94,36 @@ class Integrator:
         tails: bool = False,
         crest_distance: Array | float = 0.0,
         mid_level: Array | float = 0.0,
+        share: Array | float = 0.0,
+        largest: Array | None = None,
+        levels: Array | None = None,
     ) -> Estimate:
-        """One job for each entry of `case`. A speed with no `batches`, or bounded by `negligible`, is not sampled."""
+        """One job for each entry of `case`. A speed with no `batches`, or bounded by `negligible`, is not sampled.
+
+        For an integral over half-lengths, `share` is each job's weight and `largest` (case, speed) its largest term.
+        """
         lines, sea, rate = self.lines, self.sea[case], self.rate[case]
         heights = np.empty((case.size, 0)) if heights is None else np.ascontiguousarray(heights, float)
-        jobs = np.stack(np.broadcast_arrays(length, lowest_height, crest_distance, mid_level), axis=1)
+        jobs = np.stack(np.broadcast_arrays(length, lowest_height, share, crest_distance, mid_level), axis=1)
+        relative_length = np.log(length / self.typical_length[case])
         # A job's random numbers follow from what it is, never from where it stands in a block or an axis.
-        streams = (
-            np.round(np.log(length / self.typical_length[case]) * 4096 + 0.27).astype(np.int64) * 64 + round_number
-        )
+        streams = np.round(relative_length * 4096 + 0.27).astype(np.int64) * 64 + round_number
+        likeliest_first = np.argsort(np.abs(relative_length - 0.3), kind="stable")
+        levels = self.first_levels[case] if levels is None else levels.copy()
+        largest = np.zeros(self.rate.shape) if largest is None else largest * self.rate
         sums = np.zeros((*rate.shape, 2, FIRST_POINT + heights.shape[1] * (1 + tails)))
         rarity = np.empty(case.size)
         run_jobs(
             lines.variance, lines.flux, self._progress, np.stack([lines.top, lines.lambda02, lines.ripple_wavenumber], 1),
-            sea, jobs, streams, np.uint64(self.seed), heights, self.speeds[case], self._guides[case],
-            self._first_levels[case] * np.all(jobs[:, 2] == 0),
-            np.ascontiguousarray(batches, np.int64), np.reshape(negligible, (-1, 1)) * rate, self.fineness,
-            self.rtol / 3, half_rules(), sobol_table(), sums, rarity,
+            likeliest_first, sea, np.ascontiguousarray(case), jobs, streams, np.uint64(self.seed), heights, self.speeds[case],
+            self._guides[case], levels, np.ascontiguousarray(batches, np.int64), np.reshape(negligible, (-1, 1)) * rate,
+            largest, self.fineness, self.rtol / 3, half_rules(), sobol_table(), sums, rarity,
         )  # fmt: skip
-        return Estimate(sums[:, :, 0] / rate[..., None], sums[:, :, 1] / rate[..., None] ** 2, rarity)
+        value, variance = sums[:, :, 0] / rate[..., None], sums[:, :, 1] / rate[..., None] ** 2
+        return Estimate(value, variance, rarity, np.where(levels < 0, -1 - levels, levels))
 
 
 def more_batches(batches: Array, factor: Array, most: Array | int = MOST_BATCHES) -> Array:
-    """At least `factor` times the batches, as a power of two, which is where Sobol points are balanced."""
-    wanted = batches * 2 ** np.ceil(np.log2(np.clip(np.nan_to_num(factor, nan=1.0), 1, 32)))
-    return np.maximum(np.minimum(wanted, most), batches).astype(np.int64)
+    """At least `factor` times the batches, in the steps at which Sobol points are well balanced."""
+    wanted = np.minimum(batches * np.clip(np.nan_to_num(factor, nan=1.0), 1, 32), most)
+    return np.where(wanted > batches, _STEPS[np.searchsorted(_STEPS[:-1], wanted)], batches)

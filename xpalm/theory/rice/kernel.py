@@ -19,11 +19,14 @@ from .sampling import FIRST_POINT, HEIGHT_MOMENT, MASS, REPLICATES, sample
 from .tilt import tilt
 
 TOP, LAMBDA02, RIPPLE = range(3)  # columns of a sea
-LENGTH, LOWEST_HEIGHT, CREST_DISTANCE, MID_LEVEL = range(4)  # columns of a job; the last two where extrema are given
+# Columns of a job. SHARE is its weight in an integral over half-lengths, or 0. The last two are for given extrema.
+LENGTH, LOWEST_HEIGHT, SHARE, CREST_DISTANCE, MID_LEVEL = range(5)
 _SPACING = 0.42  # of the profile's points, in radians of the ripple wavenumber
 _FEWEST_INTERVALS = 10.0  # on each side
 _SIGN_SPACING = 1.8  # of the points that pull on the samples
-_HOPELESS = 11.0  # standard deviations of H
+_BESIDE = 0.7  # how far from the crossing two more such points lie
+_UNIMPORTANT = 0.03  # of the tolerance times the largest job so far; the bound is at least twice too high
+_HOPELESS = 10.0  # standard deviations of H
 
 
 @helper
@@ -71,13 +74,17 @@ def _run_job(
     levels: Array,
     batches: Array,
     negligible: Array,
+    largest: Array,
     fineness: float,
     tolerance: float,
     rules: Array,
     sobol: Array,
     sums: Array,
 ) -> float:
-    """Fills `sums` (speed, value or variance, channel). Returns the lowest height in standard deviations."""
+    """Fills `sums` (speed, value or variance, channel). Returns the lowest height in standard deviations.
+
+    `largest` is the largest part of each speed's integral so far. Beside it, this job may need little or no work.
+    """
     a, ripples, rise_size = job[LENGTH] / 2, job[LENGTH] * sea[RIPPLE], np.sqrt(sea[LAMBDA02])
     fixed_height = job[CREST_DISTANCE] > 0
     intervals = int(fineness * max(_FEWEST_INTERVALS, ripples / (2 * _SPACING)) + 0.999)
@@ -86,33 +93,37 @@ def _run_job(
     lowest = job[LOWEST_HEIGHT] / sigma[2]
     if not lowest < (3 if fixed_height else 1) * _HOPELESS:
         return lowest
-    rank_tolerance = (1e-4 if fixed_height else 1.5e-3) / fineness**3
+    rank_tolerance = (1e-4 if fixed_height else 2e-3) / fineness**3
     shape, even_rank, odd_rank, curvature = profile(nodes, a, intervals, even, odd, rank_tolerance)
     common = curvature**2 / (4 * np.pi * sigma[0] * sigma[1])  # with the density of both end slopes at zero
 
     columns, channels = shape.shape[0], sums.shape[2]
     crossing, rows = np.empty((3, columns)), np.empty((columns, shape.shape[1] + 2))
-    knobs = rules[0, 0]
-    count = FIRST_SIGN + int(ripples / knobs[2])
+    count = FIRST_SIGN + int(ripples / _SIGN_SPACING)
     sites, scalars = np.zeros((count, padded(columns))), np.zeros((3, count))
     gram, covariance = np.zeros((count, padded(count))), np.zeros((count, padded(count)))
     fit, state = np.zeros((3, padded(count))), np.empty((3 * count, WIDTH), np.float32)
-    reach = max(1, int(knobs[3] * 2 * intervals / ripples + 0.5))
+    reach = max(1, int(_BESIDE * 2 * intervals / ripples + 0.5))
     mix, centre = np.empty((2, WIDTH), np.float32), np.empty((columns, WIDTH), np.float32)
     root, precision = np.empty((columns, columns), np.float32), np.empty((columns, padded(columns)))
     bound, members, lane_batches = np.empty(WIDTH), np.empty(WIDTH, np.int64), np.empty(WIDTH, np.int64)
     taus, factors = np.empty(heights.size, np.float32), np.zeros(channels)
     results, masses = np.empty((WIDTH, channels, REPLICATES)), np.empty((WIDTH, MOST_NODES, 2))
-    places = np.empty((2, MOST_NODES))
+    places, highest = np.empty((2, MOST_NODES)), np.empty(WIDTH)
     crossing_rows(nodes, 0.0, sea[LAMBDA02], even, even_rank, odd, odd_rank, crossing)
     crossing[0, HEIGHT] = 1e-150
     sharpness = 0.3 * max(lowest, 2.0) * sigma[2] / np.sqrt(dot(crossing, 0, crossing, 0))
 
     while True:
-        # The next group of speeds that share a level and a guide. A finished speed has the level −1.
+        # The next group of speeds that share a level and a guide. A finished speed has a negative level.
         lanes, level, guide = 0, 0, 0.0
         for at in range(speeds.size):
-            if batches[at] > 0 and levels[at] >= 0 and lanes < WIDTH and (lanes == 0 or (levels[at] == level and guides[at] == guide)):
+            if (
+                batches[at] > 0
+                and levels[at] >= 0
+                and lanes < WIDTH
+                and (lanes == 0 or (levels[at] == level and guides[at] == guide))
+            ):
                 members[lanes], level, guide = at, levels[at], guides[at]
                 lanes, levels[at] = lanes + 1, -1
         if lanes == 0:
@@ -133,6 +144,7 @@ def _run_job(
                 mix[0, lane] = 1.0 if speed == IN_SPACE else -speed * slope_size / rise_size
                 mix[1, lane] = 0.0 if speed == IN_SPACE else 1.0
                 masses[lane, n, 0] = masses[lane, n, 1] = 0.0
+                highest[lane] = highest[lane] if n else 0.0
 
             if fixed_height:
                 density = given_both_extrema(shape, crossing, lowest, job[MID_LEVEL] / sigma[3], rows)
@@ -147,7 +159,7 @@ def _run_job(
             beside = max(nearest - reach, 0) * guided, (nearest + reach) * (guided and nearest + reach < 2 * intervals)
             guide_mix = (-guide * slope_size / rise_size, 1.0) if guided else (1.0, 0.0)
             select_sites(rows, lowest_tau, guide_mix, beside, sites, scalars, gram)
-            fit_precisions(gram, scalars, guided, covariance, fit, knobs)
+            fit_precisions(gram, scalars, guided, covariance, fit)
             tilt(sites, scalars, gram, covariance, fit, mix, state, centre, bound)
             wanted = False
             for lane in range(WIDTH):
@@ -155,8 +167,11 @@ def _run_job(
                 if lane < lanes:
                     at = members[lane]
                     most = scale * bound[lane] * (slope_size if speeds[at] == IN_SPACE else rise_size)
-                    if most > negligible[at]:
-                        lane_batches[lane], wanted = batches[at], True
+                    if most > negligible[at] and most * job[SHARE] >= _UNIMPORTANT * tolerance * largest[at]:
+                        # Crossings that are bound to be minor beside those before them get fewer samples.
+                        highest[lane] = max(highest[lane], most)
+                        halvings = min(int(0.8 * np.log2(highest[lane] / most)), 5)
+                        lane_batches[lane], wanted = max(batches[at] >> halvings, 1), True
                     else:
                         sums[at, 1, FIRST_POINT if fixed_height else MASS] += most * most
             if not wanted:
@@ -179,12 +194,14 @@ def _run_job(
 
         for lane in range(0 if fixed_height else lanes):
             at, error = members[lane], relative_error(masses, lane, count, level, rules)
-            again = error > tolerance and level < LEVELS - 1 and sums[at, 0, MASS] > negligible[at]
-            levels[at] = level + 1 if again else -1
+            part = sums[at, 0, MASS] * job[SHARE]
+            rough = error > tolerance and error * part >= tolerance * largest[at] / 2
+            again = rough and level < LEVELS - 1 and sums[at, 0, MASS] > negligible[at]
+            levels[at], largest[at] = level + 1 if again else -1 - level, max(largest[at], 0.0 if again else part)
             for channel in range(channels):
                 if again:
                     sums[at, 0, channel] = sums[at, 1, channel] = 0.0
-                elif error > tolerance:
+                elif rough:
                     sums[at, 1, channel] += (error * sums[at, 0, channel]) ** 2
 
 
@@ -194,7 +211,9 @@ def _compile(helpers: int) -> Callable[..., int]:
         flux: Array,
         progress: Array,
         seas: Array,
+        order: Array,
         sea_of_job: Array,
+        case_of_job: Array,
         jobs: Array,
         streams: Array,
         seed: np.uint64,
@@ -204,6 +223,7 @@ def _compile(helpers: int) -> Callable[..., int]:
         levels: Array,
         batches: Array,
         negligible: Array,
+        largest: Array,
         fineness: float,
         tolerance: float,
         rules: Array,
@@ -212,11 +232,11 @@ def _compile(helpers: int) -> Callable[..., int]:
         rarity: Array,
     ) -> int:
         keep_small()
-        for j in range(jobs.shape[0]):
+        for j in order:
             s = sea_of_job[j]
             rarity[j] = _run_job(
                 variance[s], flux[s], progress[s], seas[s], jobs[j], mixed(mixed(seed, 0), streams[j]), heights[j],
-                speeds[j], guides[j], levels[j], batches[j], negligible[j], fineness, tolerance, rules, sobol, sums[j],
+                speeds[j], guides[j], levels[j], batches[j], negligible[j], largest[case_of_job[j]], fineness, tolerance, rules, sobol, sums[j],
             )  # fmt: skip
         return helpers
 
@@ -224,5 +244,17 @@ def _compile(helpers: int) -> Callable[..., int]:
 
 
 run_jobs = _compile(
-    digest("compiling", "conditioning", "crossings", "factor", "lanes", "narrowing", "points", "rows", "sites", "sampling", "tilt")
+    digest(
+        "compiling",
+        "conditioning",
+        "crossings",
+        "factor",
+        "lanes",
+        "narrowing",
+        "points",
+        "rows",
+        "sites",
+        "sampling",
+        "tilt",
+    )
 )

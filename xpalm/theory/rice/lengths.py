@@ -9,12 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from .jobs import Integrator, more_batches
+from .jobs import MOST_PHASE, Integrator, more_batches
 from .sampling import FIRST_POINT, HEIGHT_MOMENT, MASS
 
 SMALLEST_PROBABILITY = 1e-9  # relative accuracy is sought down to here
 _NEGLIGIBLE = 1e-5 * SMALLEST_PROBABILITY
-_PANEL_WIDTH = 0.7  # in log(half-length)
 _MOST_ROUNDS = 24
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _LEGENDRE_TAIL = np.polynomial.legendre.legvander(_NODES, 4)[:, 3:] * [7, 9]
@@ -52,6 +51,7 @@ class _Panels:
     batches: Array  # 0 where a speed does not use the panel
     value: Array
     variance: Array
+    levels: Array
     rarity: Array  # of the lowest height, for each node
 
     def __add__(self, other: "_Panels") -> "_Panels":
@@ -88,6 +88,14 @@ def _nodes(low: Array, high: Array) -> tuple[Array, Array]:
     return length, np.where(low > 0, span * length, high) * _WEIGHTS / 2
 
 
+def _ladder(fineness: float) -> Array:
+    """The panels' first edges, in wavelengths of the shortest wave. A sharp cutoff makes the density ripple with that."""
+    rungs = [0.25 / fineness]
+    while rungs[-1] < MOST_PHASE / (2 * np.pi):
+        rungs.append(rungs[-1] + min(rungs[-1] / fineness, max(1.6 / np.sqrt(fineness), 0.33 * rungs[-1] / fineness)))
+    return np.array(rungs)
+
+
 class _Integration:
     def __init__(self, integrator: Integrator, region: Region, steepness: Array, tails: bool, wanted: Array) -> None:
         self.integrator, self.region, self.steepness, self.tails, self.wanted = (
@@ -98,20 +106,27 @@ class _Integration:
             wanted,
         )
         lines, sea = integrator.lines, integrator.sea
-        self.step = np.exp(_PANEL_WIDTH / max(integrator.fineness, np.sqrt(integrator.fineness)))
+        self.ripple_length = 2 * np.pi / lines.highest_wavenumber[sea]
+        self.sharpness = np.minimum(lines.ripple_wavenumber[sea] * self.ripple_length / 2.8, 1) ** 4
+        self.ladder = self.ripple_length[:, None] * _ladder(integrator.fineness)
         self.end = np.minimum(region.longest, integrator.longest)
         self.longest_in_spectrum = np.maximum(
             2 * np.pi / lines.wavenumber_quantile(0.2)[sea], 2 * integrator.typical_length
         )
-        self.round_number = 0
+        self.round_number, self.largest = 0, np.zeros(wanted.shape)
+
+    def next_edge(self, case: Array, length: Array) -> Array:
+        ladder = self.ladder[case]
+        return np.minimum(np.where(ladder > length[:, None] * 1.1, ladder, np.inf).min(axis=1), self.end[case])
 
     def first_panels(self) -> _Panels:
-        """From the ripples to the spectrum's long waves, with edges at its typical length and at the region's corner."""
-        integrator, region = self.integrator, self.region
-        lines, sea, typical = integrator.lines, integrator.sea, integrator.typical_length
-        ladder = typical[:, None] * self.step ** np.arange(-24, 1 + np.ceil(np.log(2.2) / np.log(self.step)))
-        ladder = np.where(ladder * lines.ripple_wavenumber[sea, None] > 1, ladder, 0)
-        top = np.minimum(np.maximum(ladder[:, -1], region.shortest * self.step), self.end)
+        """Up to well beyond the typical half-length, with an edge at the region's corner."""
+        region, cases = self.region, np.arange(self.wanted.shape[0])
+        top = self.next_edge(cases, np.maximum(region.shortest, 1.7 * self.integrator.typical_length))
+        # A rung close to the region's ends would leave a sliver of a panel.
+        ladder = np.where(
+            (self.ladder > 1.1 * region.shortest[:, None]) & (self.ladder < top[:, None] / 1.1), self.ladder, 0
+        )
         with np.errstate(divide="ignore", invalid="ignore"):
             corner = np.nan_to_num(region.height / region.steepness)
         edges = np.column_stack([region.shortest, top, corner, ladder])
@@ -121,9 +136,10 @@ class _Integration:
 
     def panels(self, case: Array, low: Array, high: Array, used: Array) -> _Panels:
         batches = np.repeat(used[:, None] * self.integrator.first_batches, _NODES.size, axis=1)
+        levels = np.repeat(self.integrator.first_levels[case, None], _NODES.size, axis=1)
         channels = FIRST_POINT + self.steepness.shape[1] * (1 + self.tails)
         value = np.zeros((*batches.shape, channels))
-        panels = _Panels(case, low, high, batches, value, value.copy(), np.zeros(batches.shape[:2]))
+        panels = _Panels(case, low, high, batches, value, value.copy(), levels, np.zeros(batches.shape[:2]))
         self.sample(panels, batches > 0)
         return panels
 
@@ -143,12 +159,24 @@ class _Integration:
             lowest_height=np.maximum(self.region.height[case], self.region.steepness[case] * length),
             heights=self.steepness[case] * length[:, None],
             tails=self.tails,
+            share=0.0 if self.tails else weight,  # a job too small for the whole may still count in its tails
+            largest=None if self.tails else self.largest,
+            levels=panels.levels[at],
         )
         scale = np.repeat(weight[:, None, None], estimate.value.shape[2], axis=2)
         scale[..., FIRST_POINT : FIRST_POINT + self.steepness.shape[1]] *= length[:, None, None]  # per unit steepness
         panels.value[at] = np.where(chosen[..., None], estimate.value * scale, panels.value[at])
         panels.variance[at] = np.where(chosen[..., None], estimate.variance * scale**2, panels.variance[at])
-        panels.rarity[at] = estimate.rarity
+        panels.rarity[at], panels.levels[at] = estimate.rarity, estimate.levels
+
+    def quadrature_error(self, panels: _Panels, channels: list[int] | slice) -> Array:
+        """Five nodes cannot see more than two of the cutoff's ripples, so a panel that spans more is suspect."""
+        value, period = panels.value[..., channels], self.ripple_length[panels.case]
+        amplitude = 0.2 * self.sharpness[panels.case] * np.minimum(4 * period / panels.high, 1) ** 2
+        aliased = amplitude * np.clip((panels.high - panels.low) / period - 1.8, 0, 1) ** 2
+        return np.maximum(
+            _quadrature_error(value, panels.variance[..., channels]), aliased[:, None, None] * value.sum(axis=1)
+        )
 
     def by_case(self, panels: _Panels, values: Array) -> Array:
         result = np.zeros((self.wanted.shape[0], *values.shape[1:]))
@@ -195,12 +223,14 @@ def integrate(
     panels = work.first_panels()
     for work.round_number in range(1, _MOST_ROUNDS + 2):
         value = work.by_case(panels, panels.value.sum(axis=1))
+        work.largest[:] = 0
+        np.maximum.at(work.largest, panels.case, panels.value[..., MASS].max(axis=1))
         allowed = tolerance * np.maximum(value[..., controlled], SMALLEST_PROBABILITY)
-        quadrature = _quadrature_error(panels.value[..., controlled], panels.variance[..., controlled])
+        quadrature = work.quadrature_error(panels, controlled)
         shares = (panels.variance[..., controlled] / allowed[panels.case, None] ** 2).max(axis=-1)
         variance = work.by_case(panels, shares.sum(axis=1))
         unfinished = work.unfinished(panels, allowed[..., 0])
-        rough = (quadrature > 0.25 * allowed[panels.case]).any(axis=-1)
+        rough = (quadrature > 0.4 * allowed[panels.case]).any(axis=-1)
         if work.round_number > _MOST_ROUNDS:
             break
         extend = unfinished & (panels.high < work.end[panels.case])[:, None]
@@ -223,7 +253,7 @@ def integrate(
     return Integrals(
         value,
         work.by_case(panels, panels.variance.sum(axis=1)),
-        work.by_case(panels, _quadrature_error(panels.value, panels.variance)),
+        work.by_case(panels, work.quadrature_error(panels, slice(None))),
         work.by_case(panels, (panels.value[..., MASS] * length[..., None]).sum(axis=1)),
         work.reach(panels),
         covered & (variance <= 4),  # the tolerance leaves this margin below rtol
@@ -235,7 +265,7 @@ def _reshaped(work: _Integration, panels: _Panels, rough: Array, extend: Array) 
     split, grown = rough.any(axis=1), extend.any(axis=1)
     low, high, last = panels.low[split], panels.high[split], panels.high[grown]
     middle = np.where(low > 0, np.sqrt(low * high), high / 2)
-    further = np.minimum(last * work.step, work.end[panels.case[grown]])
+    further = work.next_edge(panels.case[grown], last)
     with np.errstate(divide="ignore", invalid="ignore"):
         corner = (work.region.height / work.region.steepness)[panels.case[grown]]
     further = np.where((corner > last * (1 + 1e-9)) & (corner < further), corner, further)

@@ -13,13 +13,13 @@ from .lanes import load, store
 from .rows import add_scaled
 from .sites import GUIDE, OFFSET, PRECISION, TROUGH
 
-_SHARE = 0.6
+_SHARE = 0.7
 _SWEEPS = 3
 MEAN, LINEAR, _COLUMN = range(3)
 
 
 @helper
-def fit_precisions(gram: Array, scalars: Array, guided: bool, covariance: Array, fit: Array, knobs: Array) -> None:
+def fit_precisions(gram: Array, scalars: Array, guided: bool, covariance: Array, fit: Array) -> None:
     """Fills the sites' precisions, and their `covariance` once those act. The guide takes none unless `guided`."""
     keep_small()
     count = gram.shape[0]
@@ -27,7 +27,7 @@ def fit_precisions(gram: Array, scalars: Array, guided: bool, covariance: Array,
         scalars[PRECISION, site] = fit[MEAN, site] = fit[LINEAR, site] = 0.0
         for other in range(count):
             covariance[site, other] = gram[site, other]
-    for _ in range(int(knobs[1])):
+    for _ in range(_SWEEPS):
         for site in range(GUIDE, count):
             variance, mean, before = covariance[site, site], fit[MEAN, site], scalars[PRECISION, site]
             if not variance > 1e-12:
@@ -41,7 +41,7 @@ def fit_precisions(gram: Array, scalars: Array, guided: bool, covariance: Array,
             product = 2 - 0.425 * lag if site <= TROUGH else 1 - 0.36 * lag
             larger = (np.sqrt(a * a + 4 * product) + abs(a)) / 2
             pull = larger if a < 0 else product / larger if site <= TROUGH else 0.8 * max(1 - a / 2.6, 0.0) ** 2
-            precision = min(knobs[0] * pull * pull / (product * alone), 1e5) if guided or site != GUIDE else 0.0
+            precision = min(_SHARE * pull * pull / (product * alone), 1e5) if guided or site != GUIDE else 0.0
             target = centre + pull * deviation
             scalars[PRECISION, site], fit[LINEAR, site] = precision, target * (1 / alone + precision) - centre / alone
             add_scaled(fit, MEAN, (target - mean) / variance, covariance, site)

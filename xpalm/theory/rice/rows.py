@@ -17,7 +17,9 @@ _FUSED = ["contract"]
 def _row(context: Any, builder: Any, kinds: Any, values: Any) -> tuple[Any, Any]:
     array = context.make_array(kinds[0])(context, builder, values[0])
     length = builder.extract_value(array.shape, 1)
-    return builder.gep(array.data, [builder.mul(context.cast(builder, values[1], kinds[1], types.intp), length)]), length
+    return builder.gep(
+        array.data, [builder.mul(context.cast(builder, values[1], kinds[1], types.intp), length)]
+    ), length
 
 
 def _along(builder: Any, length: Any, starts: list[Any], body: Callable[..., None]) -> None:
@@ -33,7 +35,9 @@ def dot(_: Any, a: Any, i: Any, b: Any, j: Any) -> Any:
     """a[i] · b[j]."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        (left, length), (right, _) = (_row(context, builder, signature.args[n : n + 2], values[n : n + 2]) for n in (0, 2))
+        (left, length), (right, _) = (
+            _row(context, builder, signature.args[n : n + 2], values[n : n + 2]) for n in (0, 2)
+        )
         sums = {kind: cgutils.alloca_once_value(builder, ir.Constant(kind, None)) for kind in (_DOUBLES, _DOUBLE)}
 
         def add(kind: Any, *pointers: Any) -> None:
@@ -51,7 +55,9 @@ def add_scaled(_: Any, a: Any, i: Any, factor: Any, b: Any, j: Any) -> Any:
     """a[i] += factor × b[j]."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        (target, length), (source, _) = (_row(context, builder, signature.args[n : n + 2], values[n : n + 2]) for n in (0, 3))
+        (target, length), (source, _) = (
+            _row(context, builder, signature.args[n : n + 2], values[n : n + 2]) for n in (0, 3)
+        )
         factors = {_DOUBLE: values[2], _DOUBLES: repeated(builder, values[2], _DOUBLES)}
 
         def add(kind: Any, to: Any, of: Any) -> None:

@@ -66,28 +66,14 @@ def _half_square(z: Array) -> Lanes:
 
 @inlined
 def _interval(values: Array, offsets: Array, lane: int, rising: Array) -> tuple[Lanes, Lanes]:
-    """The τ for which the profile falls throughout.
-
-    Testing it at points only would widen the interval by the square of their spacing. Richardson's extrapolation
-    from every second point removes that.
-    """
-    coarse_low = low = splat(0.0)
-    coarse_high = high = splat(_FAR)
-    points = rising.size - 1
-    for i in range(0, points, 2):
-        if rising[i]:
-            coarse_low = max(coarse_low, load(values, i) + offsets[i, lane])
-        else:
-            coarse_high = min(coarse_high, load(values, i) + offsets[i, lane])
-    for i in range(1, points - 1, 2):
+    """The τ for which the profile falls throughout."""
+    low, high = splat(0.0), splat(_FAR)
+    for i in range(rising.size):
         if rising[i]:
             low = max(low, load(values, i) + offsets[i, lane])
         else:
             high = min(high, load(values, i) + offsets[i, lane])
-    low, high = max(low, coarse_low), min(high, coarse_high)
-    low, high = low + min((low - coarse_low) * (1 / 3), 0.5), high - min((coarse_high - high) * (1 / 3), 0.5)
-    at_crossing = load(values, points) + offsets[points, lane]
-    return (max(low, at_crossing), high) if rising[points] else (low, min(high, at_crossing))
+    return low, high
 
 
 @inlined
@@ -157,9 +143,11 @@ def sample(
                 if batch >= batches[lane]:
                     continue
                 low, high = _interval(values, offsets, lane, rising)
-                exponent = shared_exponent
-                for c in range(FIRST_NORMAL, columns):
+                exponent, odd_terms = shared_exponent, splat(0.0)  # two sums, which do not wait for each other
+                for c in range(FIRST_NORMAL, columns - 1, 2):
                     exponent = exponent - load(z, c) * centre[c, lane]
+                    odd_terms = odd_terms - load(z, c + 1) * centre[c + 1, lane]
+                exponent = exponent + odd_terms - load(z, columns - 1) * (centre[columns - 1, lane] * (columns % 2))
                 i = points + 1
                 rise = mix[0, lane] * scaled[TAU, i + 2] + mix[1, lane] * scaled[TAU, i + 3]
                 passing = mix[0, lane] * (load(values, i + 2) + offsets[i + 2, lane])

@@ -16,7 +16,13 @@ _NEVER_BINDING = 9.0
 
 @helper
 def select_sites(
-    rows: Array, lowest_tau: float, guide: tuple[float, float], beside: tuple[int, int], sites: Array, scalars: Array, gram: Array
+    rows: Array,
+    lowest_tau: float,
+    guide: tuple[float, float],
+    beside: tuple[int, int],
+    sites: Array,
+    scalars: Array,
+    gram: Array,
 ) -> None:
     """Fills `sites` (site, column), their `scalars` and their `gram` matrix from the conditioned rows.
 
@@ -31,7 +37,9 @@ def select_sites(
         else:
             i = ((site - AFTER) * (points - 1) + signs // 2) // (signs + 1)
         for c in range(rows.shape[0]):
-            sites[site, c] = guide[0] * rows[c, points] + guide[1] * rows[c, points + 1] if site == GUIDE else rows[c, i]
+            sites[site, c] = (
+                guide[0] * rows[c, points] + guide[1] * rows[c, points + 1] if site == GUIDE else rows[c, i]
+            )
         if site == THRESHOLD or (site in (BEFORE, AFTER) and i == 0):
             for c in range(rows.shape[0]):
                 sites[site, c] = c == TAU

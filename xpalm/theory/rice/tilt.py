@@ -13,8 +13,8 @@ from .lanes import WIDTH, Lanes, absolute, if_above, load, splat, sqrt, store, t
 from .narrowing import LINEAR, MEAN
 from .sites import CREST, GUIDE, LENGTH, OFFSET, PRECISION, RISE, SLOPE, TROUGH
 
-_MOST_SWEEPS = 20
-_SETTLED = 0.1  # standard deviations
+_MOST_SWEEPS = 12
+_SETTLED = 0.15  # standard deviations
 
 
 @inlined
@@ -29,7 +29,15 @@ def _pull(mean: Lanes, is_factor: bool) -> Lanes:
 
 @helper
 def tilt(
-    sites: Array, scalars: Array, gram: Array, covariance: Array, fit: Array, mix: Array, state: Array, centre: Array, bound: Array
+    sites: Array,
+    scalars: Array,
+    gram: Array,
+    covariance: Array,
+    fit: Array,
+    mix: Array,
+    state: Array,
+    centre: Array,
+    bound: Array,
 ) -> None:
     """Fills `centre` (column, lane), and `bound` (lane) on the expected weight. `state` is room for 3 rows a site.
 
@@ -48,10 +56,15 @@ def tilt(
         square = a * a * gram[SLOPE, SLOPE] + 2 * a * b * gram[SLOPE, RISE] + b * b * gram[RISE, RISE]
         bound[lane] = np.sqrt(max(square, 1e-12 * (a * a + b * b)))
         a, b = a / bound[lane], b / bound[lane]
-        variance = a * a * covariance[SLOPE, SLOPE] + 2 * a * b * covariance[SLOPE, RISE] + b * b * covariance[RISE, RISE]
+        variance = (
+            a * a * covariance[SLOPE, SLOPE] + 2 * a * b * covariance[SLOPE, RISE] + b * b * covariance[RISE, RISE]
+        )
         centre[0, lane], centre[1, lane], centre[2, lane] = a, b, max(variance, 1e-12)
     of_slope, of_rise, own_variance = load(centre, 0), load(centre, 1), load(centre, 2)
-    own_offset, own_inverse = of_slope * scalars[OFFSET, SLOPE] + of_rise * scalars[OFFSET, RISE], 1.0 / sqrt(own_variance)
+    own_offset, own_inverse = (
+        of_slope * scalars[OFFSET, SLOPE] + of_rise * scalars[OFFSET, RISE],
+        1.0 / sqrt(own_variance),
+    )
 
     own_pull, moving = splat(0.0), splat(1.0)
     for _ in range(_MOST_SWEEPS):
@@ -72,7 +85,11 @@ def tilt(
         step = (_pull((mean - own_pull * own_variance) * own_inverse, True) * own_inverse - own_pull) * moving
         own_pull, by_slope, by_rise = own_pull + step, step * of_slope, step * of_rise
         for other in range(count):
-            store(state, other, load(state, other) + by_slope * covariance[SLOPE, other] + by_rise * covariance[RISE, other])
+            store(
+                state,
+                other,
+                load(state, other) + by_slope * covariance[SLOPE, other] + by_rise * covariance[RISE, other],
+            )
         # A lane that has settled stays put, so that no speed's result depends on the others.
         moving = if_above(max(change, step * step * own_variance), _SETTLED**2, moving, 0.0)
         if total(moving) == 0:
