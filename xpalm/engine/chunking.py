@@ -6,7 +6,6 @@ from math import prod
 
 TASK_NUMBERS = 2**21  # in all outputs of a task; the formulas' temporaries take about ten times that
 COSTLY_TASK_NUMBERS = 2**18
-CACHED_NUMBERS = 2**17  # blocks of an in-memory run stay in the processor's cache
 SPECTRA_NUMBERS = 2**23
 
 

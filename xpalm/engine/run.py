@@ -66,9 +66,8 @@ def _task(estimator: Estimator, efth: xr.DataArray, call: Call) -> tuple[Task, D
     return Task(estimator, grid, dims, inputs, outputs, call.settings, call.rules, call.relative), cases
 
 
-def _block(task: Task, cases: Dims, start: dict[Hashable, int], lazy: bool) -> dict[Hashable, int]:
+def _block(task: Task, cases: Dims, start: dict[Hashable, int]) -> dict[Hashable, int]:
     """Records are cut first. The other dimensions are cut alike in memory and with dask, so the results agree."""
-    records = task.inputs["efth"]
     water = tuple(
         d
         for d in task.dims
@@ -78,13 +77,11 @@ def _block(task: Task, cases: Dims, start: dict[Hashable, int], lazy: bool) -> d
     outputs = [(prod(blocks.own_axis(task, name).values()), dims) for name, dims in task.outputs.items()]
     costly = task.estimator.cases_per_task
     limits = [
-        Limit([(task.grid.freq.size * task.grid.travel.size, records)], chunking.SPECTRA_NUMBERS),
-        Limit([(task.grid.freq.size * 16, water)], chunking.SPECTRA_NUMBERS),
+        Limit([(task.grid.freq.size * max(task.grid.travel.size, 8), water)], chunking.SPECTRA_NUMBERS),
         Limit(outputs, chunking.COSTLY_TASK_NUMBERS if costly else chunking.TASK_NUMBERS),
         *([Limit([(1, cases)], costly)] if costly else []),
     ]
-    block = chunking.shrunk(start, dict.fromkeys(water + headings + task.dims), limits)
-    return block if lazy else chunking.shrunk(block, records, [Limit(outputs, chunking.CACHED_NUMBERS)])
+    return chunking.shrunk(start, dict.fromkeys(water + headings + task.dims), limits)
 
 
 def run(estimator: Estimator, spectra: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> xr.Dataset:
@@ -101,7 +98,7 @@ def run(estimator: Estimator, spectra: Any, args: tuple[Any, ...], kwargs: dict[
     lazy = any(v.chunks is not None for v in variables) and all(sizes.values())
     for variable in variables:
         start |= {dim: min(start[dim], max(*c, 1)) for dim, c in variable.chunksizes.items() if dim in start}
-    block = _block(task, cases, start, lazy)
+    block = _block(task, cases, start)
     own = {name: blocks.own_axis(task, name) for name in task.outputs}
     if not lazy:
         numbers = sum(prod(sizes[d] for d in dims) * prod(own[name].values()) for name, dims in task.outputs.items())

@@ -37,7 +37,9 @@ def faults(density: Array) -> Array:
 
 def screened(density: Array) -> Array:
     """Faulty records as NaN and round-off negatives as 0. Clean data is not copied."""
-    if density.size == 0 or (density.min() >= 0 and density.max() < np.inf):
+    # As unsigned integers, negative numbers and NaN lie above infinity, so one pass tests for all three.
+    bits = f"u{density.itemsize}"
+    if density.view(bits).max(initial=0) < np.array(np.inf, density.dtype).view(bits):
         return density
     usable = faults(density) == Fault.NONE
     return np.where(usable[..., None, None], np.maximum(density, 0), np.nan)

@@ -1,7 +1,7 @@
 """A block of sea states seen along a heading: what an estimator is given."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import groupby
 from math import comb
 
@@ -17,8 +17,8 @@ from .screening import screened
 _HARMONICS = np.array([0, 1, 1, 2, 2, 4, 4])
 _IS_SINE = np.array([False, False, True, False, True, False, True])
 # The sums that every closed form follows from, as (power of κ, power of ω, columns of the harmonics above).
-_SUMS = ((0, 0, slice(0, 3)), (0, 2, slice(0, 1)), (1, 1, slice(1, 3)), (2, 0, [0, 3, 4]), (4, 0, [0, 3, 4, 5, 6]))
-_ROWS_IN_CACHE = 2**16  # numbers widened to double precision at a time
+_SUMS = ((0, 0, (0, 1, 2)), (0, 2, (0,)), (1, 1, (1, 2)), (2, 0, (0, 3, 4)), (4, 0, (0, 3, 4, 5, 6)))
+_NUMBERS_IN_CACHE = 2**16
 _CANCELLED = 1e-13  # a sum this small beside its terms is zero
 _NO_DIRECTION = 1e-6  # a resultant this short is the round-off of single-precision data
 
@@ -40,7 +40,7 @@ class Sea:
         cutoff: ArrayLike = np.inf,
     ) -> None:
         """`density` is per Hz and degree, with frequency and direction last; `cutoff` is in rad/s."""
-        self._density = screened(density)
+        self._raw = density
         self._grid = grid
         self._given_heading = np.deg2rad(np.remainder(heading, 360.0))
         self._relative = relative
@@ -55,11 +55,17 @@ class Sea:
         return np.broadcast_shapes(self._record_shape, self._given_heading.shape)
 
     @cached_property
+    def _density(self) -> Array:
+        return screened(self._raw)
+
+    @cached_property
     def _record_shape(self) -> tuple[int, ...]:
-        return np.broadcast_shapes(self._density.shape[:-2], self.depth.shape, self.cutoff.shape)
+        return np.broadcast_shapes(self._raw.shape[:-2], self.depth.shape, self.cutoff.shape)
 
     @cached_property
     def _kappa(self) -> Array:
+        if self.depth.size == 1:
+            return wavenumber(self._grid.omega, self.depth.item())
         depths, position = np.unique(self.depth, return_inverse=True)
         kappa = wavenumber(self._grid.omega, depths[:, None])
         return kappa[0] if depths.size == 1 else kappa[position.reshape(self.depth.shape)]
@@ -72,21 +78,19 @@ class Sea:
     @cached_property
     def _sums(self) -> list[Array]:
         """The entries of `_SUMS`, each with its harmonics first, from one pass over the spectra."""
-        grid = self._grid
-        angles = grid.travel[:, None] * _HARMONICS
-        circular = np.where(_IS_SINE, np.sin(angles), np.cos(angles)) * grid.sector_widths[:, None]
-        radial = [self._band_weights * self._kappa**i * grid.omega**j for i, j, _ in _SUMS]
-        if radial[0].size > grid.freq.size:
-            bands = _product(self._density.reshape(-1, circular.shape[0]), circular)
-            bands = bands.reshape(-1, *self._density.shape[:-1])
-            return [
-                np.stack([np.einsum("...f,...f->...", harmonic, weight) for harmonic in bands[columns]])
-                for weight, (_, _, columns) in zip(radial, _SUMS, strict=True)
-            ]
-        parts = [w.reshape(-1, 1, 1) * circular[:, columns] for w, (_, _, columns) in zip(radial, _SUMS, strict=True)]
-        weights = np.concatenate(parts, axis=-1).reshape(grid.freq.size * circular.shape[0], -1)
-        sums = _product(self._density.reshape(-1, weights.shape[0]), weights).reshape(-1, *self._density.shape[:-2])
-        return np.split(sums, np.cumsum([part.shape[-1] for part in parts])[:-1])
+        kappa, omega, weights = self._kappa, self._grid.omega, self._band_weights
+        radial = np.stack([weights * kappa**i * omega**j for i, j, _ in _SUMS], axis=-2)
+        radial, records, bins = radial.astype(self._raw.dtype), self._record_shape, self._raw.shape[-2:]
+        density = np.broadcast_to(self._raw, (*records, *bins)).reshape(-1, *bins)
+        radial = np.broadcast_to(radial, (*records, *radial.shape[-2:])).reshape(-1, *radial.shape[-2:])
+        harmonics, step = _harmonic_weights(self._grid), max(1, _NUMBERS_IN_CACHE // (bins[0] * bins[1]))
+        sums = np.empty((density.shape[0], harmonics.shape[1]))
+        for part in (slice(start, start + step) for start in range(0, density.shape[0], step)):
+            # These terms are all positive, so the data's own precision will do. The harmonics cancel, and get double.
+            sectors = np.matmul(radial[part], screened(density[part])).astype(float, copy=False)
+            np.matmul(sectors.reshape(-1, harmonics.shape[0]), harmonics, out=sums[part])
+        ends = np.cumsum([len(columns) for _, _, columns in _SUMS])
+        return np.split(np.ascontiguousarray(sums.T).reshape(-1, *records), ends[:-1])
 
     @cached_property
     def _mean_travel(self) -> Array:
@@ -102,7 +106,10 @@ class Sea:
         return self._given_heading + self._mean_travel if self._relative else self._given_heading
 
     def _harmonic(self, order: int, cosine_sum: Array, sine_sum: Array) -> Array:
-        return cosine_sum * np.cos(order * self._heading) + sine_sum * np.sin(order * self._heading)
+        if self._relative:  # the sums turn with each record, so that no sine is taken for each record and heading
+            cosine, sine = np.cos(order * self._mean_travel), np.sin(order * self._mean_travel)
+            cosine_sum, sine_sum = cosine_sum * cosine + sine_sum * sine, sine_sum * cosine - cosine_sum * sine
+        return cosine_sum * np.cos(order * self._given_heading) + sine_sum * np.sin(order * self._given_heading)
 
     @cached_property
     def relative_heading(self) -> Array:
@@ -129,14 +136,16 @@ class Sea:
     def lambda20(self) -> Array:
         """The variance of the slope W_x."""
         total, cosine, sine = self._sums[3]
-        variance = self._harmonic(2, cosine / 2, sine / 2) + total / 2
-        variance *= variance > _CANCELLED * total
-        return np.abs(variance)
+        variance = np.asarray(self._harmonic(2, cosine / 2, sine / 2) + total / 2)
+        variance[variance < _CANCELLED * total] = 0
+        return variance
 
     @cached_property
     def lambda11(self) -> Array:
         """The covariance of W_x and W_t: negative in following seas."""
-        return self._harmonic(1, *-self._sums[2]) * (self.lambda20 != 0) + 0.0
+        covariance = np.asarray(self._harmonic(1, *-self._sums[2]))
+        covariance[self.lambda20 == 0] = 0
+        return covariance
 
     @cached_property
     def lambda40(self) -> Array:
@@ -189,10 +198,10 @@ class Sea:
             yield from ((int(number), cells, float(headings[number])) for number in numbers)
 
 
-def _product(rows: Array, weights: Array) -> Array:
-    """(rows @ weights).T in double precision, without a double-precision copy of all rows."""
-    result = np.empty((rows.shape[0], weights.shape[1]))
-    step = max(1, _ROWS_IN_CACHE // rows.shape[1])
-    for start in range(0, rows.shape[0], step):
-        np.matmul(rows[start : start + step].astype(float, copy=False), weights, out=result[start : start + step])
-    return np.ascontiguousarray(result.T)
+@lru_cache(maxsize=8)
+def _harmonic_weights(grid: Grid) -> Array:
+    """From the sums over frequency, as (entry of `_SUMS`, direction), to all their harmonics."""
+    angles = _HARMONICS[:, None] * grid.travel
+    circular = np.where(_IS_SINE[:, None], np.sin(angles), np.cos(angles)) * grid.sector_widths
+    rows = [(entry, circular[column]) for entry, (_, _, columns) in enumerate(_SUMS) for column in columns]
+    return np.array([np.outer(np.arange(len(_SUMS)) == entry, row).ravel() for entry, row in rows]).T.copy()

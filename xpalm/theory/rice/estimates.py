@@ -16,7 +16,7 @@ _NEGLIGIBLE_DENSITY = 1e-30  # of the long-tailed floor
 _COSTLY_PHASE = 150.0
 _SHORTEST = 1e-5  # of the ripples' length; the density has long been proportional to a power of the length by then
 _COMMON = 1e-3  # rarer waves get samples of their own
-_SPARE_BATCHES = 2**8, 2**16  # shared out over the half-lengths of a grid, and over the points of an extrema density
+_SPARE_BATCHES = 2**7, 2**16  # shared out over the half-lengths of a grid, and over the points of an extrema density
 
 
 def _everything(cases: Cases, steepness: Array | None = None) -> Integrals:
@@ -73,7 +73,7 @@ def height_length_density(
         )
 
     spare = _spare(_SPARE_BATCHES[0], lengths.shape[1])
-    first = computed.reshape(*lengths.shape, computed.shape[1]) * integrator.first_batches
+    first = computed.reshape(*lengths.shape, computed.shape[1]) * 2
     widths, floors = spacings(length.reshape(lengths.shape)), floor.reshape(lengths.shape)
     pdf, error, met = refined(run, first, widths, spacings(known_heights), floors, spare, rtol)
     unknown = (refused.reshape(first.shape) | np.isnan(lengths)[..., None])[..., None] | np.isnan(heights)[

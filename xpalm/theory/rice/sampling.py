@@ -16,6 +16,7 @@ from .points import draw, mixed
 REPLICATES = 4
 MASS, HEIGHT_MOMENT, FIRST_POINT = 0, 1, 2  # channels; the densities at the points follow, and then the tails
 _FAR = 60.0  # no τ counts beyond this
+_UNDERFLOW = 13.0  # φ is below 1e-36 from here
 _TAIL = 15.0  # the normal density is followed until it has fallen by e^-15
 _LEGENDRE = np.polynomial.legendre.leggauss(8)
 _NODES, _WEIGHTS = ((_LEGENDRE[0] + 1) / 2).astype(np.float32), (_LEGENDRE[1] / 2).astype(np.float32)
@@ -168,12 +169,14 @@ def sample(
                 if taus.size:
                     likelihood = exp(exponent)
                     for p in range(taus.size):
+                        if taus[p] >= _UNDERFLOW:
+                            continue
                         tau = splat(taus[p])
                         weight = if_above(min(tau - low, high - tau), 0.0, _cubic(tau, line) * likelihood, 0.0)
                         store(sums, at + p, load(sums, at + p) + weight)
                 at += taus.size
                 for p in range(channels - FIRST_POINT - taus.size):
-                    if taus[p] < 13:  # φ is below 1e-36 from here
+                    if taus[p] < _UNDERFLOW:
                         store(sums, at + p, load(sums, at + p) + _beyond(taus[p], low, high, line, exponent)[0])
         for lane in range(WIDTH):
             for channel in range(channels if batches[lane] else 0):
