@@ -81,9 +81,9 @@ class _Trial:
     def chunks(self) -> str | None:
         chunked = self.estimator(self.seas.chunk(time=1), **self.arguments).compute(scheduler="threads")
         wrong = _differences(self.result, chunked)
-        if "speed" in self.result.dims and not wrong:
-            apart = self.estimator(self.seas, **{**self.arguments, "speed": self.result.speed.isel(speed=[-1])})
-            wrong = _differences(self.result.isel(speed=[-1]), apart)
+        for end in ([0], [-1]) if "speed" in self.result.dims else ():
+            apart = self.estimator(self.seas, **{**self.arguments, "speed": self.result.speed.isel(speed=end)})
+            wrong = wrong or _differences(self.result.isel(speed=end), apart)
         return f"{', '.join(wrong)} changes with the records or speeds that are computed with it" if wrong else None
 
     def missing(self) -> str | None:

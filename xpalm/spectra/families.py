@@ -75,7 +75,7 @@ def _parameter(name: str, value: Physical, freq: Array) -> xr.DataArray:
 
 
 def _family(
-    title: str, shape: Callable[..., Array], cutoff: Physical, freq: Physical, **parameters: Physical
+    title: str, shape: Callable[..., Array], cutoff: Physical, freq: Physical, /, **parameters: Physical
 ) -> xr.Dataset:
     grid = FREQUENCIES if freq is None else standard_frequencies(as_array(freq, "freq", "Hz"), "Hz")[0]
     attrs = {}

@@ -44,7 +44,9 @@ def overtaking_rate(sea: Sea, speed: Array, level: Array | float = 0.0) -> Array
 def _for_each_speed(speeds: Array, centre: Array, spread: Array, scale: Array) -> Array:
     """scale × mean_excess for many seas. Long loops on arrays that stay in the cache beat broadcasting threefold."""
     shape = np.broadcast_shapes(speeds.shape, centre.shape)
-    speeds_first = np.argsort(np.equal(speeds.shape, 1), kind="stable")  # in memory, so that each speed's part is one run
+    speeds_first = np.argsort(
+        np.equal(speeds.shape, 1), kind="stable"
+    )  # in memory, so that each speed's part is one run
     result = np.empty([shape[axis] for axis in speeds_first]).transpose(np.argsort(speeds_first))
     lead, excess, square = np.empty(centre.shape), np.empty(centre.shape), spread * spread
     plain_until = np.fmin.reduce(centre + _MILD_LEAD * spread, axis=None)

@@ -1,0 +1,46 @@
+import os
+
+for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the tests run side by side
+    os.environ.setdefault(name, "1")
+os.environ["MPLBACKEND"] = "agg"
+
+from pathlib import Path  # noqa: E402
+
+import dask  # noqa: E402
+import pytest  # noqa: E402
+from click.testing import CliRunner  # noqa: E402
+
+from xpalm.cli import main  # noqa: E402
+
+
+@pytest.fixture
+def real():
+    """The folder of real spectra, which are third-party data and not part of the project."""
+    folder = os.environ.get("XPALM_TEST_SPECTRA")
+    if not folder:
+        pytest.skip("XPALM_TEST_SPECTRA is not set")
+    return Path(folder).resolve()
+
+
+@pytest.fixture
+def no_compute():
+    """A context in which any dask computation fails the test."""
+
+    def refuse(*args, **kwargs):
+        pytest.fail("dask computed something before it was asked to")
+
+    return lambda: dask.config.set(scheduler=refuse)
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch):
+    """Runs `xpalm ...` in a temporary folder, and checks its exit status."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        result = CliRunner().invoke(main, line.split() if isinstance(line, str) else list(map(str, line)))
+        assert result.exit_code == status, result.output
+        assert "Traceback" not in result.output
+        return result.output
+
+    return run
