@@ -27,10 +27,10 @@ def client():
 
 
 def test_a_worker_that_is_killed_mid_sweep_changes_nothing(client):
-    seas = hindcast(120)
+    seas = hindcast(600)
     victim = next(iter(client.run(os.getpid).values()))
-    future = client.compute(xpalm.long_term(seas.chunk(time=2).palm.dangerous_waves(**DANGER), "time"))
-    while not any("dangerous_waves" in str(key) for keys in client.has_what().values() for key in keys):
+    future = client.compute(xpalm.long_term(seas.chunk(time=10).palm.dangerous_waves(**DANGER), "time"))
+    while not future.done() and min(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) < 3:
         time.sleep(0.005)
     assert not future.done()
     os.kill(victim, signal.SIGKILL)

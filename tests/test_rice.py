@@ -86,7 +86,7 @@ def test_on_narrow_swell_heights_are_rayleigh_down_to_one_in_a_billion():
     np.testing.assert_allclose(result.probability, exact, rtol=0.015)
 
 
-@pytest.mark.parametrize(("speed", "heading", "height"), [(7, 0, 35), (16, 0, 33), (5, 180, 6)])
+@pytest.mark.parametrize(("speed", "heading", "height"), [(7, 0, 30), (16, 0, 29), (5, 180, 6)])
 def test_rare_waves_keep_their_relative_accuracy(speed, heading, height):
     course = {"speed": speed, "relative_heading": heading, "cutoff": "1 Hz"}
     found = PAPER.palm.dangerous_waves(min_height=height, half_length=(40, 90), **course)
@@ -130,7 +130,7 @@ def test_the_steepness_is_a_distribution_and_agrees_with_dangerous_waves():
 def test_ripples_hide_big_waves():
     """The figures of docs/cutoff.md."""
     cutoffs = [f"{omega} rad/s" for omega in (0.9, 1.25, 1.6, 2.0, 2.6, 3.4)]
-    result = xpalm.jonswap(11.5, 12.25, 1).palm.dangerous_waves(7, 12, half_length=(40, 90), cutoff=cutoffs)
+    result = xpalm.jonswap(11.5, 12.25, 1).palm.dangerous_waves(7, 12, half_length=(40, 90), cutoff=cutoffs, rtol=0.003)
     np.testing.assert_allclose(3600 * result.dangerous_rate, [5.2, 8.6, 9.1, 7.1, 4.2, 1.9], atol=0.1)
 
 

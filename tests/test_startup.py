@@ -34,9 +34,10 @@ def test_the_applications_unit_registry_is_left_alone():
     code = """
 import pint
 registry = pint.get_application_registry().get()
+before = list(registry.preprocessors)
 import xpalm
 xpalm.jonswap("5 m", 10).palm.overtaking_rate("5 kts")
-print(pint.get_application_registry().get() is registry, registry.preprocessors == pint.UnitRegistry().preprocessors)
+print(pint.get_application_registry().get() is registry, registry.preprocessors == before)
 """
     assert python(code) == "True True"
 

@@ -32,6 +32,7 @@ TABLES = {
     **{f"decimal commas, {separator!r}": table(separator=separator, comma=True) for separator in (";", "\t", " ")},
     "quoted decimal commas": table(comma=True, quote='"'),
     "title rows": table(before="Buoy 7, North Sea\nHs,4.0\nTp,9\nsep=,\n\n"),
+    "numbers in the titles": table(before="Position\n52.1,3.4\n2020-01-01,12\n"),
     "comments and a footer": table(before="# made in 2020\n# ", after="\nSource: synthetic\n"),
     "empty columns and rows": table().replace("\n", ",,\r\n") + ",,,\r\n",
     "old Mac line ends": table().replace("\n", "\r"),

@@ -7,10 +7,14 @@ from ..theory.arrays import Array
 from ..theory.rates import overtaking_rate, spatial_rate
 from ..theory.sea import Sea
 
+# The waves that overtake in head seas are tiny, so both axes reach far down, in wider steps.
+_HEIGHTS = np.append(np.geomspace(1e-5, 0.01, 24, endpoint=False), np.geomspace(0.01, 50, 76))
+_LENGTHS = np.append(np.geomspace(0.05, 1, 30, endpoint=False), np.geomspace(1, 1000, 130))
+
 SPATIAL_RATE = Output("1/m", "wave centres per metre along the heading", "time", depends=())
 OVERTAKING_RATE = Output("1/s", "rate of overtaking waves", "time", depends=("speed",))
-HEIGHT = Argument("m", "wave height", default=np.geomspace(0.01, 50, 90), sign="non-negative", points=True)
-HALF_LENGTH = Argument("m", "half-length", default=np.geomspace(0.25, 1000, 160), sign="non-negative", points=True)
+HEIGHT = Argument("m", "wave height", default=_HEIGHTS, sign="non-negative", points=True)
+HALF_LENGTH = Argument("m", "half-length", default=_LENGTHS, sign="non-negative", points=True)
 
 
 def rate(sea: Sea, speed: Array | None) -> Array:

@@ -1,7 +1,7 @@
 """Figures of results. Each function draws on `ax`, or on a new figure, and returns the axes."""
 
-from .curves import distribution, spectrum
 from .contours import height_length
+from .curves import distribution, spectrum
 from .polar_diagram import polar, polar_zone
 
 __all__ = ["distribution", "height_length", "polar", "polar_zone", "spectrum"]

@@ -58,13 +58,13 @@ def standard_directions(axis: xr.DataArray, units: str | None, convention: str |
             f"The directions {axis.name!r} do not say whether the waves come from them or go to them. Declare "
             "direction_convention='from' or 'to' (clockwise from north), or 'cartesian' (to, anticlockwise from east)."
         )
-    beyond_radians = np.abs(values).max() > 2.01 * np.pi
+    beyond_radians = np.abs(values).max() > 4.01 * np.pi
     if units is None and not beyond_radians:
         raise UnitsError(f"The directions {axis.name!r} have no units. Declare direction_units='degree' or 'radian'.")
     factor = conversion_factor(units or "degree", "degree", f"The direction {axis.name!r} (see direction_units)")
     degrees = values * factor
     if not np.all(np.abs(degrees) <= 721) or (
-        values.size > 7 and factor == 1 and not beyond_radians and np.ptp(values) > 5
+        values.size > 7 and factor == 1 and not beyond_radians and 5 < np.ptp(values) < 6.3
     ):
         raise UnitsError(
             f"The directions {axis.name!r} run from {values.min():g} to {values.max():g}, which does not fit their "

@@ -181,6 +181,14 @@ def describe(ds: xr.Dataset, declared: Declarations) -> Description:
         ds = ds.drop_vars([name for name in rivals if name != declared.spectrum and name in ds.data_vars])
     found = next(filter(None, (layout(ds, declared) for layout in _LAYOUTS)), None)
     found = found or _as_labelled(ds, declared.spectrum or _only_spectrum(ds, declared), "CF", declared)
+    if (
+        (declared.direction_convention or declared.direction_units)
+        and found.direction is None
+        and not found.coefficients
+    ):
+        raise SpectrumError(
+            f"Directions are declared, but none are found among {found.density.dims}. Name them with direction=..."
+        )
     convention = declared.direction_convention and CONVENTIONS[declared.direction_convention.lower()]
     units = declared.units
     if units and found.logarithmic_bins and "log" not in units:

@@ -17,8 +17,14 @@ _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
 _WORD_WITH_UNITS = re.compile(
     r"\"[^\"]*\"|[^\s(\[]+(?:\s*(?:\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]))*|\([^)]*\)|\[[^\]]*\]"
 )
+_ROW_HEADING = re.compile(r'\s*[^\W\d][^"]{0,80}?(?=\s[-+]?\.?\d)')
+_SPACED_CELL = re.compile(r'"[^"]*"|\d{1,4}[-/.]\d\d?[-/.]\d{1,4} \d\d?:\S+|\S+')
 _SAMPLE_LINES = 400
 _LONGEST_LINE = 2**20
+_MOST_TITLES = 30
+_NAMES_FREQUENCIES = re.compile(r"freq|period|omega|ω|\bhz\b|^f\b", re.IGNORECASE)
+
+Row = tuple[int, list[str]]  # the line's number, and its cells
 
 
 @dataclass(frozen=True)
@@ -46,7 +52,9 @@ class Column:
 
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
-        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\d{1,4}[-/.]\d\d?[-/.]\d{1,4} \d\d?:\S+|\S+', line)]
+        heading = _ROW_HEADING.match(line)
+        cells = _SPACED_CELL.findall(line, heading.end() if heading else 0)
+        return [cell.strip('" ') for cell in ([heading[0]] if heading else []) + cells]
     try:
         cells = (
             next(csv.reader([line], delimiter=separator, skipinitialspace=True))
@@ -62,10 +70,13 @@ def _count_numbers(cells: list[str]) -> int:
     return sum(_NUMBER.fullmatch(cell) is not None for cell in cells)
 
 
+def _count_words(cells: list[str]) -> int:
+    return sum(not (_NUMBER.fullmatch(c) or _DATE.fullmatch(c) or c.lower() in _MISSING) for c in cells)
+
+
 def _is_data(cells: list[str]) -> bool:
-    words = sum(not (_NUMBER.fullmatch(c) or _DATE.fullmatch(c) or c.lower() in _MISSING) for c in cells)
     numbers = _count_numbers(cells)
-    return len(cells) >= 2 and numbers >= 1 and words <= numbers // 2
+    return len(cells) >= 2 and numbers >= 1 and _count_words(cells) <= numbers // 2
 
 
 def _header_cells(line: str, separator: str, width: int) -> list[str] | None:
@@ -97,7 +108,7 @@ def _headers(above: list[str], separator: str, width: int) -> list[str]:
     return fitting[-1]
 
 
-def _check_decimal_marks(rows: list[tuple[int, list[str]]]) -> None:
+def _check_decimal_marks(rows: list[Row]) -> None:
     marks = {
         mark: next((n for n, cells in rows if any(mark in c and _NUMBER.fullmatch(c) for c in cells)), 0)
         for mark in ".,"
@@ -109,37 +120,42 @@ def _check_decimal_marks(rows: list[tuple[int, list[str]]]) -> None:
         )
 
 
+def _separator(lines: list[str]) -> str:
+    """The one that leaves the most rows of data, and among those the fewest words."""
+
+    def merit(separator: str) -> tuple[int, int]:
+        data = [cells for line in lines if _is_data(cells := _split(line, separator))]
+        return len(data), -sum(map(_count_words, data))
+
+    return max(_SEPARATORS, key=merit)
+
+
+def _table_rows(rows: list[Row]) -> list[Row]:
+    """Without the titles above and the notes below. Words between the rows stay, to be refused."""
+    data = [place for place, (_, cells) in enumerate(rows) if _is_data(cells)]
+    if len(data) < 2:
+        raise SpectrumError("No table of numbers is found. It needs frequencies and densities, in columns or in rows.")
+    # Titles may be all numbers too, such as a position. They lie above the first row that names the frequencies.
+    headers = (
+        place
+        for place, (_, cells) in enumerate(rows[: min(data[-2], _MOST_TITLES)])
+        if len(cells) > 1 and not _count_numbers(cells) and _NAMES_FREQUENCIES.search(" ".join(cells))
+    )
+    header = next(headers, -1)
+    first = next(place for place in data if place > header)
+    cut_short = (
+        p for p in range(data[-1], len(rows)) if _NUMBER.fullmatch(rows[p][1][0]) or _DATE.fullmatch(rows[p][1][0])
+    )
+    return rows[first : max(cut_short, default=data[-1]) + 1]
+
+
 def find_columns(lines: list[str]) -> list[Column]:
     if any(len(line) > _LONGEST_LINE for line in lines):
         raise SpectrumError("A line is over a million characters long, so this is no table of a spectrum.")
     numbered = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;|"')]
     uncommented = [(n, line) for n, line in numbered if line.lstrip(' "')[0] not in "#%!"]
-    separator = max(
-        _SEPARATORS, key=lambda s: sum(_is_data(_split(line, s)) for _, line in uncommented[:_SAMPLE_LINES])
-    )
-    rows = [(n, _split(line, separator)) for n, line in uncommented]
-    data = [place for place, (_, cells) in enumerate(rows) if _is_data(cells)]
-    if len(data) < 2:
-        raise SpectrumError(
-            "No table of numbers is found. A table needs frequencies and densities, in columns or in rows."
-        )
-    # Title rows may hold numbers too. The table begins after the last row of words in its first half.
-    first = max(
-        (
-            p + 1
-            for p in range(data[len(data) // 2])
-            if not _is_data(rows[p][1]) and not _NUMBER.match(rows[p][1][0]) and (p < data[0] or p < 30)
-        ),
-        default=0,
-    )
-    if sum(p < first for p in data) > 8 or (first > data[0] and _count_numbers(rows[first - 1][1])):
-        first = data[0]
-    last = max(
-        p
-        for p in range(data[-1], len(rows))
-        if p == data[-1] or _NUMBER.fullmatch(rows[p][1][0]) or _DATE.fullmatch(rows[p][1][0])
-    )
-    rows = rows[first : last + 1]
+    separator = _separator([line for _, line in uncommented[:_SAMPLE_LINES]])
+    rows = _table_rows([(n, _split(line, separator)) for n, line in uncommented])
     width = max(max((i + 1 for i, cell in enumerate(cells) if cell), default=0) for _, cells in rows)
     for n, cells in rows:
         if len(cells) < width:

@@ -13,7 +13,7 @@ from .lengths import Integrals, Region, integrate
 from .sampling import FIRST_POINT, HEIGHT_MOMENT, MASS
 
 _NEGLIGIBLE_DENSITY = 1e-30  # of the long-tailed floor
-_COSTLY_PHASE = 150.0
+_COSTLY_PHASE = 80.0
 _SHORTEST = 1e-5  # of the ripples' length; the density has long been proportional to a power of the length by then
 _COMMON = 1e-3  # rarer waves get samples of their own
 _SPARE_BATCHES = 2**7, 2**16  # shared out over the half-lengths of a grid, and over the points of an extrema density

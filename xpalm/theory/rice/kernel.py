@@ -12,10 +12,10 @@ from .factor import HEIGHT, crossing_rows, leading_directions, padded, profile, 
 from .lanes import WIDTH
 from .lines import IN_SPACE
 from .narrowing import factorise, fit_precisions
-from .rows import dot
-from .sites import FIRST_SIGN, select_sites
 from .points import mixed
+from .rows import dot
 from .sampling import FIRST_POINT, HEIGHT_MOMENT, MASS, REPLICATES, sample
+from .sites import FIRST_SIGN, select_sites
 from .tilt import tilt
 
 TOP, LAMBDA02, RIPPLE = range(3)  # columns of a sea
@@ -172,7 +172,7 @@ def _run_job(
                         highest[lane] = max(highest[lane], most)
                         halvings = min(int(0.8 * np.log2(highest[lane] / most)), 5)
                         lane_batches[lane], wanted = max(batches[at] >> halvings, 1), True
-                    else:
+                    elif not most > negligible[at]:
                         sums[at, 1, FIRST_POINT if fixed_height else MASS] += most * most
             if not wanted:
                 continue

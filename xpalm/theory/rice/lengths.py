@@ -119,6 +119,13 @@ class _Integration:
         ladder = self.ladder[case]
         return np.minimum(np.where(ladder > length[:, None] * 1.1, ladder, np.inf).min(axis=1), self.end[case])
 
+    def edges_of_narrow_peak(self) -> Array:
+        """A narrow swell's high waves all have nearly one length, which the nodes of a wide panel would straddle."""
+        lines, sea = self.integrator.lines, self.integrator.sea
+        low, middle, high = (lines.wavenumber_quantile(share)[sea, None] for share in (0.25, 0.5, 0.75))
+        steps = np.maximum(np.log(high / low), 0.002) * np.array([-16, -4, -1, 1, 4, 16])
+        return np.where(np.abs(steps) < 0.16, np.pi / middle * np.exp(steps), 0)
+
     def first_panels(self) -> _Panels:
         """Up to well beyond the typical half-length, with an edge at the region's corner."""
         region, cases = self.region, np.arange(self.wanted.shape[0])
@@ -129,7 +136,7 @@ class _Integration:
         )
         with np.errstate(divide="ignore", invalid="ignore"):
             corner = np.nan_to_num(region.height / region.steepness)
-        edges = np.column_stack([region.shortest, top, corner, ladder])
+        edges = np.column_stack([region.shortest, top, corner, ladder, self.edges_of_narrow_peak()])
         edges = np.sort(np.clip(edges, np.minimum(region.shortest, top)[:, None], top[:, None]), axis=1)
         case, place = np.nonzero((edges[:, 1:] > edges[:, :-1] * (1 + 1e-12)) & self.wanted.any(axis=1)[:, None])
         return self.panels(case, edges[case, place], edges[case, place + 1], self.wanted[case])

@@ -1,0 +1,69 @@
+"""xpalm as a user installs it: in a fresh environment, away from the checkout. These tests need the package index."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+import xarray as xr
+from seas import ROOT
+from test_docs import blocks
+
+pytestmark = pytest.mark.xdist_group("install")
+
+HINDCAST = """
+import sys, xarray as xr, xpalm
+assert "site-packages" in xpalm.__file__
+ds = xr.open_dataset(sys.argv[1], chunks={"time": 50})
+course = {"speed": [2, 5, 8], "heading": [0, 120, 240]}
+ds.palm.encountered_slope(**course).to_netcdf("slope.nc")
+ds.isel(time=slice(48, 52)).palm.encountered_height_length(**course).to_netcdf("sizes.nc")
+"""
+
+
+def run(*words, **keywords):
+    result = subprocess.run(list(map(str, words)), capture_output=True, text=True, **keywords)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def environment(request, tmp_path_factory):
+    """The folder of its programs. uv stands in for pip, because it installs in seconds."""
+    folder, uv = tmp_path_factory.mktemp(request.param), [sys.executable, "-m", "uv"]
+    if request.param == "wheel":
+        run(*uv, "build", "--wheel", "--out-dir", folder, ROOT)
+        (source,) = folder.glob("*.whl")
+    elif shutil.which("git") and (ROOT / ".git").exists():
+        source = f"xpalm @ git+{ROOT.as_uri()}"
+    else:
+        pytest.skip("this is no git checkout")
+    run(*uv, "venv", "--python", sys.executable, folder / "venv")
+    run(*uv, "pip", "install", "--python", folder / "venv", "pip", source)
+    return folder / "venv" / "bin"
+
+
+def test_the_demo(environment, tmp_path):
+    said = run(environment / "xpalm", "demo", cwd=tmp_path)
+    assert "Dangerous waves per hour" in said
+    assert str(tmp_path / "xpalm-demo") in said
+    assert len(list(tmp_path.glob("xpalm-demo/*.png"))) == 4
+
+
+def test_a_real_hindcast(environment, real, tmp_path):
+    run(environment / "python", "-c", HINDCAST, real / "ww3_log10.nc", cwd=tmp_path)
+    assert xr.load_dataset(tmp_path / "slope.nc").cdf.notnull().all()
+    assert (xr.load_dataset(tmp_path / "sizes.nc").converged == 1).all()
+
+
+@pytest.mark.parametrize("environment", ["wheel"], indirect=True)
+def test_the_page_on_plugins_followed_to_the_letter(environment, tmp_path):
+    page, folder = ROOT / "docs/plugins.md", tmp_path / "xpalm-deck"
+    module, usage = blocks(page, "python")
+    folder.mkdir()
+    (folder / "xpalm_deck.py").write_text(module)
+    (folder / "pyproject.toml").write_text(*blocks(page, "toml"))
+    variables = os.environ | {"PATH": f"{environment}{os.pathsep}{os.environ['PATH']}"}
+    assert "[xpalm-deck 0.1.0]" in run("sh", "-ec", *blocks(page, "sh"), cwd=tmp_path, env=variables)
+    run(environment / "python", "-c", usage, cwd=tmp_path)
