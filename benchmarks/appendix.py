@@ -1,4 +1,4 @@
-"""The paper's appendix on py3wafo: one multivariate normal integral for each height, half-length, crossing and speed."""
+"""The paper's appendix on py3wafo: one multivariate normal integral for each grid point, crossing and speed."""
 
 import contextlib
 import io

@@ -13,7 +13,7 @@ import xpalm
 
 distributed = pytest.importorskip("distributed")
 DANGER = {"speed": [2, 6], "heading": [0, 120], "cutoff": "30 m", "min_height": 4, "rtol": 0.1}
-SWEEP = "sweep sea.nc -e dangerous_waves --speed 2,6 --heading 0,120 --cutoff 30m --min-height 4 --rtol 0.1 --quiet -o out.nc"
+SWEEP = "sweep sea.nc -e dangerous_waves --speed 2,6 --heading 0,120 --cutoff 30m --min-height 4 --rtol 0.1"
 
 
 @pytest.fixture(scope="module")
@@ -56,5 +56,5 @@ def test_an_installed_plugin_runs_on_workers(client):
 @pytest.mark.parametrize("how", ["--workers", "--scheduler"])
 def test_the_command_starts_or_joins_a_cluster(command, client, how):
     hindcast(40).to_netcdf("sea.nc")
-    command(f"{SWEEP} {how} {2 if how == '--workers' else client.scheduler.address}")
+    command(f"{SWEEP} -o out.nc {how} {2 if how == '--workers' else client.scheduler.address}")
     np.testing.assert_allclose(xr.load_dataset("out.nc").risk, hindcast(40).palm.dangerous_waves(**DANGER).risk)

@@ -19,7 +19,7 @@ from xpalm.engine import registry
 SOURCE = '''
 import xpalm
 
-@xpalm.estimator(arguments={"draught": xpalm.Argument("m")}, outputs={"ratio": xpalm.Output("1", "Hs / draught", "time")})
+@xpalm.estimator(arguments={"draught": xpalm.Argument("m")}, outputs={"ratio": xpalm.Output("1", "ratio", "time")})
 def ratio_to_draught(sea, draught):
     """Hs over the draught."""
     return {"ratio": sea.hs / draught}

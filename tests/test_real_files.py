@@ -10,7 +10,7 @@ import xpalm
 
 pytestmark = pytest.mark.filterwarnings("ignore::xpalm.PalmWarning")
 
-# Records and missing ones; then, for the highest sea: Hs, direction, and the rate at 5 m/s on heading 45° in deep water.
+# Records, missing ones, and for the highest sea: Hs, direction, and the rate at 5 m/s on heading 45° in deep water.
 FILES = {
     "ww3.nc": (18, 0, 0.832, 224.8, 0.04709),
     "ww3_log10.nc": (600, 0, 2.315, 31.0, 0.00926),

@@ -46,7 +46,8 @@ def test_the_compiled_kernel_is_cached():
     code = """
 import xpalm
 from xpalm.theory.rice.kernel import run_jobs
-xpalm.jonswap(5, 10).palm.dangerous_waves(5, 6, cutoff="25 m"), xpalm.jonswap(5, 10).palm.spatial_extrema(9, 9, 1, -1, cutoff="25 m")
+sea = xpalm.jonswap(5, 10)
+sea.palm.dangerous_waves(5, 6, cutoff="25 m"), sea.palm.spatial_extrema(9, 9, 1, -1, cutoff="25 m")
 print(sum(run_jobs.stats.cache_hits.values()), len(run_jobs.signatures))
 """
     python(code)
@@ -58,7 +59,10 @@ def test_it_works_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "xpalm/theory/rice/__pycache__").touch()  # a file in the way stops even the superuser
     (tmp_path / "home").touch()
     environment = {k: v for k, v in os.environ.items() if k not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")}
-    code = "import xpalm; print(xpalm.__file__, float(xpalm.jonswap(5, 10).palm.dangerous_waves(5, 6, cutoff='25 m').risk))"
+    code = """
+import xpalm
+print(xpalm.__file__, float(xpalm.jonswap(5, 10).palm.dangerous_waves(5, 6, cutoff="25 m").risk))
+"""
     path, risk = python(code, cwd=tmp_path, env=environment | {"HOME": str(tmp_path / "home")}).split()
     assert path.startswith(str(tmp_path))
     assert 0.5 < float(risk) <= 1

@@ -260,7 +260,7 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """Overtaking waves that meet all criteria: `probability`, `probability_error`, `dangerous_rate`, `risk`, `rate`.
+        """Waves that meet all criteria: `probability`, `probability_error`, `dangerous_rate`, `risk`, `rate`.
 
         `cutoff` is required: docs/cutoff.md tells how to choose it from the ship's length.
         """

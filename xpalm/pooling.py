@@ -15,6 +15,7 @@ from .units import dequantified
 
 _WEIGHT = Argument("1", sign="non-negative")
 _DURATION = Argument("s", "duration that the risk is for", sign="non-negative")
+_AVERAGED = ("waves", "error", "time", "rms", "all")
 _COVERAGE = {"units": "1", "long_name": "share of the weight that lies on usable records", "pooling": "coverage"}
 
 
@@ -112,6 +113,21 @@ def _duration(result: xr.Dataset, dims: list[Hashable], duration: Physical) -> x
     )
 
 
+def _pooled(result: xr.Dataset, name: Hashable, kind: str, pool: _Pool) -> xr.Variable:
+    values = result.variables[name]
+    if kind == "all":
+        worst = values.where(pool.time > 0).fillna(2).min(pool.dims, skipna=False)
+        return worst.where(worst < 2)
+    if kind in ("time", "rms"):
+        mean = pool.mean(values**2 if kind == "rms" else values, pool.time, skip_missing="rate" not in result)
+        return mean**0.5 if kind == "rms" else mean
+    # Errors add linearly: all records share their random numbers, so theirs may all point the same way.
+    waves, given = (pool.time * result.variables["rate"]).fillna(0), values.attrs.get("pooling_given")
+    if given and given not in result:
+        raise ArgumentError(f"{name} is pooled with the help of `{given}`, which this result no longer has.")
+    return pool.mean(values, (waves * result.variables[given]).where(waves != 0, 0) if given else waves)
+
+
 def long_term(
     result: xr.Dataset, dim: Hashable | Iterable[Hashable], weights: object = None, *, duration: Physical = None
 ) -> xr.Dataset:
@@ -140,22 +156,7 @@ def long_term(
     usable = variables[anchor].notnull() * (variables["coverage"] if kinds.get("coverage") == "coverage" else 1)
     pool = _Pool(dims, usable * weight)
 
-    pooled = {}
-    for name, kind in kinds.items():
-        values = variables[name]
-        if kind in ("waves", "error"):
-            # Errors add linearly: all records share their random numbers, so theirs may all point the same way.
-            waves = (pool.time * variables["rate"]).fillna(0)
-            given = values.attrs.get("pooling_given")
-            if given and given not in result:
-                raise ArgumentError(f"{name} is pooled with the help of `{given}`, which this result no longer has.")
-            pooled[name] = pool.mean(values, (waves * variables[given]).where(waves != 0, 0) if given else waves)
-        elif kind in ("time", "rms"):
-            mean = pool.mean(values**2 if kind == "rms" else values, pool.time, skip_missing="rate" not in result)
-            pooled[name] = mean**0.5 if kind == "rms" else mean
-        elif kind == "all":
-            worst = values.where(pool.time > 0).fillna(2).min(dims, skipna=False)
-            pooled[name] = worst.where(worst < 2)
+    pooled = {name: _pooled(result, name, kind, pool) for name, kind in kinds.items() if kind in _AVERAGED}
     whole = pool.total(weight)
     coverage = pool.total(pool.time) / whole.where(whole > 0)
 
@@ -164,13 +165,13 @@ def long_term(
     if period is not None and "dangerous_rate" in pooled:
         kept = kept.drop_vars("duration", errors="ignore").assign_coords(duration=period.variable)
         for name in (name for name, kind in kinds.items() if kind == "risk"):
-            pooled[name] = -np.expm1(-pooled["dangerous_rate"] * period.variable)
+            expected = pooled["dangerous_rate"] * period.variable
+            pooled[name] = expected.copy(data=-np.expm1(-expected.data))
     labelled = {
         name: xr.Variable(values.dims, values.data, variables[name].attrs).transpose(
             *variables[name].dims, ..., missing_dims="ignore"
         )
-        for name in kinds
-        if (values := pooled.get(name)) is not None
+        for name, values in sorted(pooled.items(), key=lambda item: list(kinds).index(item[0]))
     }
     kept = kept.assign(labelled).assign(coverage=xr.Variable(coverage.dims, coverage.data, _COVERAGE))
     used = {dim for variable in kept.data_vars.values() for dim in variable.dims}

@@ -37,7 +37,7 @@ def _with_units(value: Any, name: str) -> tuple[xr.DataArray, str | None]:
         elif isinstance(value, datetime.timedelta):
             value, units = value.total_seconds(), "s"
         if np.ma.isMaskedArray(value):
-            value = value.astype(float).filled(np.nan)
+            value = np.ma.filled(value.astype(float), np.nan)
         data = value if hasattr(value, "dask") else np.asarray(value)
         if data.ndim > 1:
             raise ArgumentError(f"{name} has {data.ndim} dimensions. Pass a DataArray, so that they have names.")

@@ -58,7 +58,7 @@ class _Trial:
     result: xr.Dataset
 
     def units(self) -> str | None:
-        """Gravity waves obey Froude's law: a sea four times the size is twice as slow, and outputs scale by their units."""
+        """By Froude's law a sea four times the size is twice as slow, and outputs scale by their units."""
         big = self.seas.assign_coords(freq=self.seas.freq.copy(data=self.seas.freq.values / _SCALE**0.5))
         big["efth"] = big.efth.copy(data=big.efth.values * _SCALE**2.5)
         call, scaled = bind(self.estimator, unscreened(self.seas), (), self.arguments), dict(self.arguments)

@@ -111,10 +111,10 @@ def plain_variable(variable: xr.Variable) -> xr.Variable:
     if is_quantity(data):
         magnitude, units = split_quantity(data)
         return xr.Variable(variable.dims, magnitude, {**variable.attrs, "units": units})
-    units = variable.attrs.get("units")
-    if units is not None and not isinstance(units, str):
+    unit = variable.attrs.get("units")
+    if unit is not None and not isinstance(unit, str):
         variable = variable.copy(deep=False)
-        variable.attrs["units"] = split_quantity(1 * units)[1] if hasattr(units, "dimensionality") else str(units)
+        variable.attrs["units"] = split_quantity(1 * unit)[1] if hasattr(unit, "dimensionality") else str(unit)
     return variable
 
 

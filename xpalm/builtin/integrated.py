@@ -62,7 +62,7 @@ def _height_length_outputs(*speed: str) -> dict[str, Output]:
     return _density_outputs("1/m^2", "height and half-length") | means | _shared_outputs(*speed)
 
 
-_GRID = {"height": HEIGHT, "half_length": HALF_LENGTH, **_ACCURACY}
+_GRID: dict[str, Argument | Setting] = {"height": HEIGHT, "half_length": HALF_LENGTH, **_ACCURACY}
 
 
 @estimator(arguments=_GRID, outputs=_height_length_outputs(), cases_per_task=64)

@@ -32,7 +32,7 @@ def _paper_figures() -> dict[str, Figure]:
 
 
 def _storm() -> xr.Dataset:
-    """A day and a half in which Hs rises from 3 to 9 m and falls again, while the waves veer from south-west to west."""
+    """A day and a half in which Hs rises from 3 to 9 m and falls, while the waves veer from south-west to west."""
     time = xr.date_range("2000-01-01", periods=13, freq="3h")
     progress = xr.DataArray(np.linspace(0, 1, time.size), {"time": time}).chunk(time=4)
     hs = 3 + 6 * np.sin(np.pi * progress) ** 2

@@ -53,7 +53,7 @@ def _title(result: xr.Dataset) -> str:
 def _draw(result: xr.Dataset, variable: str | None) -> Any:
     from .. import plot
 
-    dims = set((result[variable] if variable in result else result).squeeze().dims)
+    dims = set(result.get(variable, result).squeeze().dims)
     if {"height", "half_length"} <= dims:
         return plot.height_length(result)
     if dims & {"slope", "velocity", "steepness"}:

@@ -117,10 +117,10 @@ class Stage:
         record.unlink(missing_ok=True)
         self._journal.truncate(0)
         shutil.rmtree(self.store, ignore_errors=True)
-        parts = {dim: len(self._chunks[dim]) for dim in self.pool}
+        parts: dict[Hashable, int] = {dim: len(self._chunks[dim]) for dim in self.pool}
         variables, encoding = {}, {}
         for name, variable in self._template.data_vars.items():
-            sizes = {**parts, **variable.sizes}
+            sizes = parts | dict(variable.sizes)
             chunks = [
                 1 if d in parts else self._chunks.get(d, self._result.chunksizes.get(d, [n]))[0]
                 for d, n in sizes.items()

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +35,7 @@ class _WithEstimatorOptions(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         words = [word for arg in args for word in (arg.split("=", 1) if arg.startswith("--estimator=") else [arg])]
-        name = next((value for key, value in zip(words, words[1:], strict=False) if key in ("--estimator", "-e")), None)
+        name = next((value for key, value in pairwise(words) if key in ("--estimator", "-e")), None)
         taken = {spelling for parameter in self.params for spelling in parameter.opts}
         options = []
         for key, argument in (_estimator(name).arguments if name else {}).items():

@@ -108,8 +108,8 @@ def _given(estimator: Estimator, args: tuple[Any, ...], kwargs: dict[str, Any]) 
             raise ArgumentError(f"{estimator.name} needs {name}: the {argument.long_name or name}.")
     if estimator.needs_cutoff and "cutoff" not in given:
         raise ArgumentError(
-            f"{estimator.name} needs a cutoff, such as cutoff='25 m'. Ripples split the fronts of big waves, so the whole "
-            "spectrum would understate the danger. Drop the waves too short to move the ship; see docs/cutoff.md."
+            f"{estimator.name} needs a cutoff, such as cutoff='25 m'. Ripples split the fronts of big waves, so "
+            "the whole spectrum would understate the danger. Drop waves too short to move the ship; see docs/cutoff.md."
         )
     return given
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..theory.arrays import Array
-from .task import Task
+from .task import Dims, Task
 
 Sizes = Mapping[Hashable, int]
 
@@ -18,16 +18,19 @@ def own_axis(task: Task, name: str) -> dict[str, int]:
     return {dim[0]: int(task.settings[dim[1]])} if dim else {}
 
 
+def _part(array: Array, dims: Dims, cut: Mapping[Hashable, slice]) -> Array:
+    index: Any = (*(cut[dim] for dim in dims), ...)
+    return array[index]
+
+
 def in_memory(task: Task, arrays: list[Array], sizes: Sizes, block: Sizes) -> dict[str, Array]:
     shapes = {name: (*(sizes[d] for d in dims), *own_axis(task, name).values()) for name, dims in task.outputs.items()}
     results = {name: np.empty(shape) for name, shape in shapes.items()}
     for starts in product(*(range(0, sizes[dim], block[dim]) for dim in task.dims)):
         cut = {dim: slice(start, start + block[dim]) for dim, start in zip(task.dims, starts, strict=True)}
-        blocks = (
-            array[(*(cut[d] for d in dims), ...)] for array, dims in zip(arrays, task.inputs.values(), strict=True)
-        )
+        blocks = (_part(array, dims, cut) for array, dims in zip(arrays, task.inputs.values(), strict=True))
         for name, values in task(*blocks).items():
-            target = results[name][(*(cut[d] for d in task.outputs[name]), ...)]
+            target = _part(results[name], task.outputs[name], cut)
             if all(cut[dim].start == 0 for dim in task.dims if dim not in task.outputs[name]):
                 target[...] = values.reshape(target.shape)
             elif task.estimator.outputs[name].pooling == "all":

@@ -35,7 +35,8 @@ def _buoy(
     absent = [other for other in others if other not in ds]
     if 0 < len(absent) < len(others):
         raise SpectrumError(
-            f"The {layout} data lack {', '.join(absent)}. Add them, or drop all of {', '.join(others)} for a long-crested sea."
+            f"The {layout} data lack {', '.join(absent)}. "
+            f"Add them, or drop all of {', '.join(others)} for a long-crested sea."
         )
     units, frequency_units = units_of(ds[name]) or "m2/Hz", units_of(frequency) or "Hz"
     return Description(layout, ds[name], units, frequency, frequency_units, convention=None if absent else "from")

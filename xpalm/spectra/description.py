@@ -26,8 +26,8 @@ class Declarations:
     def __post_init__(self) -> None:
         if self.direction_convention is not None and str(self.direction_convention).lower() not in CONVENTIONS:
             raise ArgumentError(
-                f"direction_convention must be 'from' or 'to' (clockwise from north), or 'cartesian' (to, anticlockwise "
-                f"from east), not {self.direction_convention!r}."
+                f"direction_convention must be 'from' or 'to' (clockwise from north), or 'cartesian' "
+                f"(to, anticlockwise from east), not {self.direction_convention!r}."
             )
 
     @classmethod

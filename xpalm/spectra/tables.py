@@ -110,13 +110,12 @@ def read(path: Path, declared: Declarations) -> tuple[xr.Dataset, Declarations]:
     """The table as a labelled dataset, and the declarations that still apply to that."""
     roles = _assign(find_columns(read_lines(path)), declared)
     (density,), (frequency,) = roles["spectrum"], roles["frequency"]
-    axes = {"time": (_times(roles["time"]), {})} if "time" in roles else {}
+    axes: dict[str, tuple[Array, dict[str, str]]] = {"time": (_times(roles["time"]), {})} if "time" in roles else {}
     axes["frequency"] = (frequency.numbers(), _attrs(frequency))
     for direction in roles.get("direction", []):
         words = set(re.split(r"[\W_]+", direction.header.lower().replace("from north", "").replace("towards", "to")))
-        labelled = {
-            "standard_name": f"sea_surface_wave_{w}_direction" for w in ("from", "to") if words & {"from", "to"} == {w}
-        }
+        said = words & {"from", "to"}
+        labelled = {"standard_name": f"sea_surface_wave_{said.pop()}_direction"} if len(said) == 1 else {}
         axes["direction"] = (direction.numbers(), _attrs(direction) | labelled)
 
     coords, places = {}, []
@@ -138,8 +137,8 @@ def read(path: Path, declared: Declarations) -> tuple[xr.Dataset, Declarations]:
     repeated = pd.Series(np.ravel_multi_index(places, shape)).duplicated()
     if repeated.any():
         raise SpectrumError(
-            f"Line {density.lines[int(repeated.argmax())]} repeats the {' and '.join(axes)} of an earlier one. Keep one "
-            "site in each table, and head columns of time and direction with those words."
+            f"Line {density.lines[int(repeated.argmax())]} repeats the {' and '.join(axes)} of an earlier one. "
+            "Keep one site in each table, and head columns of time and direction with those words."
         )
     grid = np.full(shape, np.nan)
     grid[tuple(places)] = density.numbers()

@@ -194,7 +194,7 @@ class Sea:
         owners, headings = (np.broadcast_to(a, self.shape).ravel() for a in (owner, self._heading))
         for record, numbers in groupby(np.flatnonzero(np.broadcast_to(chosen, self.shape)), owners.__getitem__):
             at = np.unravel_index(record, records)
-            cells = spread_cells(density[at], self._grid, depth[at], cutoff[at])
+            cells = spread_cells(density[at], self._grid, float(depth[at]), float(cutoff[at]))
             yield from ((int(number), cells, float(headings[number])) for number in numbers)
 
 

@@ -132,7 +132,8 @@ def _count(components: _Components, speed: float | None, rng: np.random.Generato
 
 def _simulate_one(sampler: _Sampler, speed: float | None, waves: int, seed: int) -> tuple[Array, float]:
     rng = np.random.default_rng(seed)
-    found, count, path = [], 0, 0.0
+    found: list[Array] = []
+    count, path = 0, 0.0
     while count < waves and len(found) < max(_MOST_DRAWS, _MOST_DRAWS_PER_WAVE * waves):
         new, covered = _count(sampler.draw(rng), speed, rng)
         found.append(new)

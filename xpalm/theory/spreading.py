@@ -77,8 +77,8 @@ def directional_density(density: Array, first: Array, second: Array, band_widths
     variance = density * band_widths
     if np.any((variance * ~known).sum(axis=-1) > MOST_UNKNOWN * variance.sum(axis=-1)):
         warnings.warn(
-            "Some buoy records have energy but no directions. They are spread evenly over all directions, so their Hs is "
-            "right and what depends on the heading is not. `xpalm info` counts them.",
+            "Some buoy records have energy but no directions. They are spread evenly over all directions, so their Hs "
+            "is right and what depends on the heading is not. `xpalm info` counts them.",
             PalmWarning,
             stacklevel=2,
         )

@@ -1,18 +1,26 @@
 """How the kernels are compiled and cached."""
 
+import gc
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.extending import intrinsic, register_jitable
+import numpy as np
+from numba import extending
+from numba.extending import register_jitable
 
-_OPTIONS = {"fastmath": {"contract", "reassoc", "nsz", "arcp"}, "error_model": "numpy"}
+from ..arrays import Array
 
-helper: Callable[[Any], Any] = register_jitable(**_OPTIONS)
-inlined: Callable[[Any], Any] = register_jitable(forceinline=True, **_OPTIONS)
-merged: Callable[[Any], Any] = numba.njit(inline="always", **_OPTIONS)  # into its caller before LLVM sees either
+_OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "nsz", "arcp"}, "error_model": "numpy"}
+
+intrinsic: Callable[[Any], Any] = extending.intrinsic
+allocating: Callable[[Any], Any] = register_jitable(**_OPTIONS)
+# Code that makes no arrays needs no reference counting, which is much of the time to compile.
+helper: Callable[[Any], Any] = register_jitable(_nrt=False, **_OPTIONS)
+inlined: Callable[[Any], Any] = register_jitable(_nrt=False, forceinline=True, **_OPTIONS)
 
 
 @intrinsic
@@ -30,13 +38,39 @@ def keep_small(_: Any) -> Any:
 
 def entry_point(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compiled on first use, without the GIL, and cached if any cache directory can be written."""
+    # The cache watches only the function's own file. Its name makes it watch the helpers' too.
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:12]}"
     try:
         return numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
     except RuntimeError:
         return numba.njit(nogil=True, **_OPTIONS)(function)
 
 
-def digest(*modules: str) -> int:
-    """Numba's cache watches only an entry point's own file. Closing over this makes it watch its helpers' too."""
-    sources = (Path(__file__).with_name(f"{name}.py") for name in modules)
-    return int(hashlib.sha256(b"".join(p.read_bytes() for p in sources if p.exists())).hexdigest()[:12], 16)
+@contextmanager
+def collector_paused_while_compiling(function: Any) -> Iterator[None]:
+    """Compiling makes so many objects that Python's cycle collector would add a tenth to its time."""
+    pause = gc.isenabled() and not function.signatures
+    if pause:
+        gc.disable()
+    try:
+        yield
+    finally:
+        if pause:
+            gc.enable()
+
+
+# Numba compiles np.zeros anew for each way that it is called, so all arrays are made here.
+@allocating
+def doubles(rows: int, columns: int) -> Array:
+    return np.zeros((rows, columns))
+
+
+@allocating
+def singles(rows: int, columns: int) -> Array:
+    return np.zeros((rows, columns), np.float32)
+
+
+@allocating
+def integers(size: int) -> Array:
+    return np.zeros(size, np.int64)

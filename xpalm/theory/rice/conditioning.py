@@ -4,17 +4,17 @@ The result is rows (column, row): first the points of the profile, then −W_x a
 multiplies the standardised height τ, column 1 is a constant, and the others multiply standard normals.
 """
 
-import numpy as np
+import math
 
 from ..arrays import Array
-from .compiling import helper, keep_small
+from .compiling import allocating, doubles, keep_small
 from .factor import FIRST_SHAPE, HEIGHT, MID_LEVEL, OPEN_RISE
 from .rows import add_scaled
 
 TAU, CONSTANT, FIRST_NORMAL = 0, 1, 2
 
 
-@helper
+@allocating
 def _eliminate(shape: Array, crossing: Array, pivot: int, rows: Array) -> float:
     """Reflects the normals so that W at the crossing depends on the one in `pivot` only. Returns its coefficient."""
     keep_small()
@@ -27,9 +27,9 @@ def _eliminate(shape: Array, crossing: Array, pivot: int, rows: Array) -> float:
     square = 1e-300
     for c in range(first, columns):
         square += crossing[0, c] ** 2
-    length = np.sqrt(square) if crossing[0, pivot] > 0 else -np.sqrt(square)
+    length = math.sqrt(square) if crossing[0, pivot] > 0 else -math.sqrt(square)
     crossing[0, pivot] += length
-    overlap = np.zeros((1, points + 2))
+    overlap = doubles(1, points + 2)
     for c in range(first, columns):
         add_scaled(overlap, 0, crossing[0, c] / (length * crossing[0, pivot]), rows, c)
     for c in range(first, columns):
@@ -37,20 +37,20 @@ def _eliminate(shape: Array, crossing: Array, pivot: int, rows: Array) -> float:
     return -length
 
 
-@helper
+@allocating
 def given_crossing(shape: Array, crossing: Array, rows: Array) -> tuple[float, float]:
     """With the height left free. Returns the density of W at zero, and τ per standard deviation of H."""
     keep_small()
     level = _eliminate(shape, crossing, MID_LEVEL, rows)
     ratio = crossing[0, HEIGHT] / level
-    stretch = np.sqrt(1 + ratio * ratio)
+    stretch = math.sqrt(1 + ratio * ratio)
     for i in range(rows.shape[1]):
         rows[TAU, i] = (rows[HEIGHT, i] - ratio * rows[MID_LEVEL, i]) / stretch
         rows[CONSTANT, i] = 0.0
-    return 1 / (np.sqrt(2 * np.pi) * abs(level) * stretch), stretch
+    return 1 / (math.sqrt(2 * math.pi) * abs(level) * stretch), stretch
 
 
-@helper
+@allocating
 def given_both_extrema(shape: Array, crossing: Array, height: float, mid_level: float, rows: Array) -> float:
     """With H and M given, in standard deviations. Returns the density of those two and of W at zero."""
     keep_small()
@@ -59,4 +59,4 @@ def given_both_extrema(shape: Array, crossing: Array, height: float, mid_level: 
     for i in range(rows.shape[1]):
         rows[CONSTANT, i] = rows[HEIGHT, i] * height + rows[MID_LEVEL, i] * mid_level + rows[FIRST_SHAPE, i] * forced
         rows[TAU, i] = rows[FIRST_SHAPE, i] = 0.0
-    return np.exp(-0.5 * (height**2 + mid_level**2 + forced**2)) / ((2 * np.pi) ** 1.5 * abs(level))
+    return math.exp(-0.5 * (height**2 + mid_level**2 + forced**2)) / ((2 * math.pi) ** 1.5 * abs(level))

@@ -4,12 +4,14 @@ High or regular waves cross close to the midpoint, and waves that overtake a fas
 Nodes are graded towards both. A speed whose integrand is not resolved goes on to the next, finer level.
 """
 
+import math
 from functools import cache
 
 import numpy as np
 
 from ..arrays import Array
 from .compiling import helper, keep_small
+from .lanes import maximum, minimum
 
 LEVELS = 5
 MOST_NODES = 96
@@ -33,13 +35,15 @@ def half_rules() -> Array:
 def place_nodes(sharpness: float, ripples: float, level: int, fineness: float, rules: Array, places: Array) -> int:
     """Fills `places` with nodes on [0, 1] and their weights for both halves. 1 / `sharpness` is the peak's width."""
     keep_small()
-    inward, outward = np.arcsinh(sharpness + 0.01), 0.01 + 0.5 * level
-    count = min(MOST_NODES, int(fineness * (3.5 + 1.2 * inward + min(ripples / 10, 3.0)) * 1.7**level + 1))
+    inward, outward = math.asinh(sharpness + 0.01), 0.01 + 0.5 * level
+    count = minimum(
+        MOST_NODES, int(fineness * (3.5 + 1.2 * inward + minimum(ripples / 10, 3.0)) * math.exp(0.53 * level) + 1)
+    )
     for n in range(count):
-        bend = np.tanh(outward * rules[count, NODE, n])
-        inner = inward * bend / np.tanh(outward)
-        places[NODE, n] = np.sinh(inner) / np.sinh(inward)
-        stretch = inward * np.cosh(inner) / np.sinh(inward) * outward * (1 - bend * bend) / np.tanh(outward)
+        bend = math.tanh(outward * rules[count, NODE, n])
+        inner = inward * bend / math.tanh(outward)
+        places[NODE, n] = math.sinh(inner) / math.sinh(inward)
+        stretch = inward * math.cosh(inner) / math.sinh(inward) * outward * (1 - bend * bend) / math.tanh(outward)
         places[WEIGHT, n] = 2 * rules[count, WEIGHT, n] * stretch
     return count
 
@@ -53,12 +57,12 @@ def relative_error(masses: Array, lane: int, count: int, level: int, rules: Arra
     keep_small()
     whole, worst = 1e-300, 0.0
     for n in range(count):
-        whole += masses[lane, n, 0]
+        whole += masses[2 * lane, n]
     for degree in (LAST_DEGREE, DEGREE_BEFORE):
         coefficient = variance = 0.0
         for n in range(count):
-            coefficient += masses[lane, n, 0] * rules[count, degree, n]
-            variance += masses[lane, n, 1] * rules[count, degree, n] ** 2
-        size = min(max(abs(coefficient) - 2 * np.sqrt(variance), 0.0) / whole, 1.0)
-        worst = max(worst, size ** ((1.2 if level else 2.0) * count / (count - 1 - (degree == DEGREE_BEFORE))))
+            coefficient += masses[2 * lane, n] * rules[count, degree, n]
+            variance += masses[2 * lane + 1, n] * rules[count, degree, n] ** 2
+        size = minimum(maximum(abs(coefficient) - 2 * math.sqrt(variance), 0.0) / whole, 1.0)
+        worst = maximum(worst, size ** ((1.2 if level else 2.0) * count / (count - 1 - (degree == DEGREE_BEFORE))))
     return worst * (1.0 if level else 2.0)

@@ -182,5 +182,5 @@ def steepness_distribution(sea: Sea, speed: Array | None, steepness: Array, rtol
     blank = 0 * given[:, None]
     results = {"cdf": 1 - sf, "sf": sf, "pdf": np.maximum(pdf, 0), "sf_error": error}
     return {name: cases.restored(values + blank, 2) for name, values in results.items()} | {
-        "converged": cases.restored(converged.all(axis=2))
+        "converged": cases.restored(converged.min(axis=2))
     }

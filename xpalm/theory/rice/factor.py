@@ -7,10 +7,11 @@ A row's columns are: the height H, the level M midway between crest and trough, 
 leaves open, and then the remaining odd and even directions in turn, the most important first.
 """
 
-import numpy as np
+import math
 
 from ..arrays import Array
-from .compiling import helper, inlined, keep_small
+from .compiling import allocating, doubles, helper, inlined, keep_small
+from .lanes import maximum, minimum
 from .lines import BINS
 from .rows import STRIDE, add_scaled, dot
 
@@ -24,15 +25,15 @@ def padded(size: int) -> int:
     return (size + STRIDE - 1) // STRIDE * STRIDE
 
 
-@helper
+@allocating
 def spectral_nodes(variance: Array, flux: Array, progress: Array, top: float, reach: float, fineness: float) -> Array:
     """Rows k, √m and ω of a two-point Gauss rule on each panel of bins. No panel is wider than 1 / `reach`."""
     keep_small()
-    nodes = np.empty((3, 2 * min(BINS, int(fineness * (3 * _PANELS_BY_SHARE + top * reach)) + 2)))
+    nodes = doubles(3, 2 * minimum(BINS, int(fineness * (3 * _PANELS_BY_SHARE + top * reach)) + 2))
     count, first = 0, 0
     scale = fineness * top * reach / BINS**2
     while first < BINS:
-        goal = np.floor(fineness * _PANELS_BY_SHARE * progress[first] + scale * first * first) + 1
+        goal = math.floor(fineness * _PANELS_BY_SHARE * progress[first] + scale * first * first) + 1
         last, high = first + 1, BINS
         while last < high:
             middle = (last + high) // 2
@@ -55,14 +56,14 @@ def spectral_nodes(variance: Array, flux: Array, progress: Array, top: float, re
             mean = m1 / m0
             square = m2 / m0 - mean * mean
             skew = (m3 / m0 - 3 * mean * square - mean**3) / (2 * square)
-            half_gap = np.sqrt(skew * skew + square)
+            half_gap = math.sqrt(skew * skew + square)
             for side in (-1.0, 1.0):
                 x = skew + side * half_gap
                 nodes[0, count] = (origin + mean + x) * top / BINS**2
-                nodes[1, count] = np.sqrt(m0 * (half_gap - side * skew) / (2 * half_gap))
+                nodes[1, count] = math.sqrt(m0 * (half_gap - side * skew) / (2 * half_gap))
                 nodes[2, count] = (f0 + (f1 - f0 * mean) * x / square) / m0
                 count += 1
-    used = np.zeros((3, padded(count)))
+    used = doubles(3, padded(count))
     for j in range(count):
         used[0, j], used[1, j], used[2, j] = nodes[0, j], nodes[1, j], nodes[2, j]
     return used
@@ -74,37 +75,37 @@ def _orthonormalise(basis: Array, row: int) -> float:
     keep_small()
     for earlier in range(row):
         add_scaled(basis, row, -dot(basis, row, basis, earlier), basis, earlier)
-    length = np.sqrt(dot(basis, row, basis, row))
+    length = math.sqrt(dot(basis, row, basis, row))
     for n in range(basis.shape[1]):
-        basis[row, n] /= max(length, 1e-300)
+        basis[row, n] /= maximum(length, 1e-300)
     return length
 
 
-@helper
+@allocating
 def leading_directions(nodes: Array, a: float, intervals: int) -> tuple[Array, Array, Array]:
     """Even and odd bases begun with the end slopes and with H and M, and the standard deviations of those four."""
     keep_small()
-    size = min(MOST_DIRECTIONS, nodes.shape[1], intervals + 3)
-    even, odd = np.empty((size, nodes.shape[1])), np.empty((size, nodes.shape[1]))
+    size = minimum(minimum(MOST_DIRECTIONS, nodes.shape[1]), intervals + 3)
+    even, odd = doubles(size, nodes.shape[1]), doubles(size, nodes.shape[1])
     for j in range(nodes.shape[1]):
         k, amplitude = nodes[0, j], nodes[1, j]
-        cosine, sine = np.cos(k * a), np.sin(k * a)
+        cosine, sine = math.cos(k * a), math.sin(k * a)
         even[0, j], even[1, j] = amplitude * k * cosine, -2 * amplitude * (sine - k * a * cosine)
         odd[0, j], odd[1, j] = amplitude * k * sine, amplitude * cosine
-    sigma = np.empty(4)
+    sigma = doubles(1, 4)[0]
     for row in range(2):
         sigma[2 * row], sigma[2 * row + 1] = _orthonormalise(even, row), _orthonormalise(odd, row)
     return even, odd, sigma
 
 
-@helper
+@allocating
 def _complete(rows: Array, basis: Array, tolerance: float) -> tuple[Array, int]:
     """Pivoted Gram-Schmidt: extends the two given directions until they span the rows. Gives coefficients and rank."""
     keep_small()
     count = rows.shape[0]
-    coefficients, left, whole = np.empty((basis.shape[0], count)), np.empty(count), np.empty(count)
+    coefficients, left, whole = doubles(basis.shape[0], count), doubles(1, count)[0], doubles(1, count)[0]
     for i in range(count):
-        whole[i] = left[i] = max(dot(rows, i, rows, i) - dot(rows, i, basis, 0) ** 2, 1e-300)
+        whole[i] = left[i] = maximum(dot(rows, i, rows, i) - dot(rows, i, basis, 0) ** 2, 1e-300)
     rank = 1
     while True:
         pivot = 0
@@ -129,7 +130,7 @@ def column(direction: int, is_even: bool) -> int:
     return FIRST_SHAPE + 2 * (direction - 2) + is_even
 
 
-@helper
+@allocating
 def profile(
     nodes: Array, a: float, intervals: int, even: Array, odd: Array, tolerance: float
 ) -> tuple[Array, int, int, float]:
@@ -139,9 +140,9 @@ def profile(
     """
     keep_small()
     size = nodes.shape[1]
-    even_rows, odd_rows, turn = np.empty((intervals + 1, size)), np.empty((intervals + 1, size)), np.empty((2, size))
+    even_rows, odd_rows, turn = doubles(intervals + 1, size), doubles(intervals + 1, size), doubles(2, size)
     for j in range(size):
-        turn[0, j], turn[1, j] = np.cos(nodes[0, j] * a / intervals), np.sin(nodes[0, j] * a / intervals)
+        turn[0, j], turn[1, j] = math.cos(nodes[0, j] * a / intervals), math.sin(nodes[0, j] * a / intervals)
         even_rows[0, j], odd_rows[0, j] = -nodes[1, j] * nodes[0, j], 0.0
     for i in range(intervals):
         for j in range(size):
@@ -156,7 +157,7 @@ def profile(
     even_part, even_rank = _complete(even_rows, even, tolerance)
     odd_part, odd_rank = _complete(odd_rows, odd, tolerance)
 
-    rows = np.zeros((FIRST_SHAPE + 2 * max(even_rank - 2, odd_rank - 2, 1), 2 * intervals + 1))
+    rows = doubles(FIRST_SHAPE + 2 * maximum(maximum(even_rank, odd_rank) - 2, 1), 2 * intervals + 1)
     length = 1.0
     for i in range(intervals + 1):
         square = 0.0
@@ -164,7 +165,7 @@ def profile(
             square += even_part[d, i] ** 2
         for d in range(1, odd_rank):
             square += odd_part[d, i] ** 2
-        length = max(np.sqrt(square), 1e-300)
+        length = maximum(math.sqrt(square), 1e-300)
         for d in range(1, even_rank):
             rows[column(d, True), intervals + i] = rows[column(d, True), intervals - i] = even_part[d, i] / length
         for d in range(1, odd_rank):
@@ -179,16 +180,16 @@ def profile(
     return rows, even_rank, odd_rank, length
 
 
-@helper
+@allocating
 def crossing_rows(
     nodes: Array, y: float, lambda02: float, even: Array, even_rank: int, odd: Array, odd_rank: int, rows: Array
 ) -> None:
     """Fills `rows`, as (3, column), with W, −W_x and W_t at the point y."""
     keep_small()
-    features = np.empty((6, nodes.shape[1]))
+    features = doubles(6, nodes.shape[1])
     for j in range(nodes.shape[1]):
         k, omega = nodes[0, j], nodes[2, j]
-        cosine, sine = nodes[1, j] * np.cos(k * y), nodes[1, j] * np.sin(k * y)
+        cosine, sine = nodes[1, j] * math.cos(k * y), nodes[1, j] * math.sin(k * y)
         features[0, j], features[1, j], features[2, j] = sine, -k * cosine, -omega * cosine
         features[3, j], features[4, j], features[5, j] = cosine, k * sine, omega * sine
     for row in range(3):
@@ -199,4 +200,4 @@ def crossing_rows(
         for d in range(1, odd_rank):
             rows[row, column(d, False)] = dot(features, 3 + row, odd, d)
     explained = dot(rows, 2, rows, 2) + dot(features, 2, even, 0) ** 2 + dot(features, 5, odd, 0) ** 2
-    rows[2, OPEN_RISE] = np.sqrt(max(lambda02 - explained, 0.0))
+    rows[2, OPEN_RISE] = math.sqrt(maximum(lambda02 - explained, 0.0))

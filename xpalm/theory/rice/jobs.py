@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from .compiling import collector_paused_while_compiling
 from .crossings import half_rules
-from .kernel import run_jobs
+from .kernel import Jobs, Seas, Settings, run_jobs
 from .lines import BINS, CENTRES, IN_SPACE, Lines
 from .points import sobol_table
 from .sampling import FIRST_POINT
@@ -73,13 +74,14 @@ class Integrator:
         return np.where(outrunning < _FIRST_CLASS, IN_SPACE, centre + spread * first * _CLASS_RATIO ** (classes + 0.45))
 
     @cached_property
-    def _progress(self) -> Array:
-        """At each bin edge, the shares of variance, slope variance and occupied bins that lie below it, summed."""
+    def _seas(self) -> Seas:
+        """The progress at a bin edge sums the shares of variance, slope variance and occupied bins below it."""
         variance = self.lines.variance
         parts = variance, variance * CENTRES**2, variance > 0
         progress = np.zeros((variance.shape[0], BINS + 1))
         np.cumsum(sum(part / part.sum(axis=1, keepdims=True) for part in parts), axis=1, out=progress[:, 1:])
-        return progress
+        lines = self.lines
+        return Seas(variance, lines.flux, progress, lines.top, lines.lambda02, lines.ripple_wavenumber)
 
     def run(
         self,
@@ -102,25 +104,23 @@ class Integrator:
 
         For an integral over half-lengths, `share` is each job's weight and `largest` (case, speed) its largest term.
         """
-        lines, sea, rate = self.lines, self.sea[case], self.rate[case]
-        heights = np.empty((case.size, 0)) if heights is None else np.ascontiguousarray(heights, float)
-        jobs = np.stack(np.broadcast_arrays(length, lowest_height, share, crest_distance, mid_level), axis=1)
+        rate = self.rate[case]
+        heights = np.empty((case.size, 0)) if heights is None else heights
+        levels = self.first_levels[case] if levels is None else levels.copy()
         relative_length = np.log(length / self.typical_length[case])
         # A job's random numbers follow from what it is, never from where it stands in a block or an axis.
         streams = np.round(relative_length * 4096 + 0.27).astype(np.int64) * 64 + round_number
+        scalars = (np.full(case.size, value) for value in (length, lowest_height, crest_distance, mid_level, share))
+        by_speed = self.speeds[case], self._guides[case], levels, batches, np.reshape(negligible, (-1, 1)) * rate
+        jobs = Jobs(*map(np.ascontiguousarray, (self.sea[case], case, streams, *scalars, heights, *by_speed)))
         likeliest_first = np.argsort(np.abs(relative_length - 0.3), kind="stable")
-        levels = self.first_levels[case] if levels is None else levels.copy()
-        largest = np.zeros(self.rate.shape) if largest is None else largest * self.rate
-        sums = np.zeros((*rate.shape, 2, FIRST_POINT + heights.shape[1] * (1 + tails)))
-        rarity = np.empty(case.size)
-        run_jobs(
-            lines.variance, lines.flux, self._progress, np.stack([lines.top, lines.lambda02, lines.ripple_wavenumber], 1),
-            likeliest_first, sea, np.ascontiguousarray(case), jobs, streams, np.uint64(self.seed), heights, self.speeds[case],
-            self._guides[case], levels, np.ascontiguousarray(batches, np.int64), np.reshape(negligible, (-1, 1)) * rate,
-            largest, self.fineness, self.rtol / 3, half_rules(), sobol_table(), sums, rarity,
-        )  # fmt: skip
+        settings = Settings(np.uint64(self.seed), self.fineness, self.rtol / 3, half_rules(), sobol_table())
+        largest = np.zeros(self.rate.shape) if largest is None else np.ascontiguousarray(largest * self.rate)
+        sums, rarity = np.zeros((*rate.shape, 2, FIRST_POINT + heights.shape[1] * (1 + tails))), np.empty(case.size)
+        with collector_paused_while_compiling(run_jobs):
+            run_jobs(self._seas, jobs, likeliest_first, settings, largest, sums, rarity)
         value, variance = sums[:, :, 0] / rate[..., None], sums[:, :, 1] / rate[..., None] ** 2
-        return Estimate(value, variance, rarity, np.where(levels < 0, -1 - levels, levels))
+        return Estimate(value, variance, rarity, np.where(jobs.levels < 0, -1 - jobs.levels, jobs.levels))
 
 
 def more_batches(batches: Array, factor: Array, most: Array | int = MOST_BATCHES) -> Array:

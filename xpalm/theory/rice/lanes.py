@@ -1,7 +1,7 @@
 """Sixteen single-precision numbers as one Numba value, which LLVM maps to the processor's vector registers.
 
-Numba's own vectoriser does not keep sums in registers across loops as short as the kernel's. Arithmetic, `max` and
-`min` work on lanes, and widen a plain number to all of them. These functions exist in compiled code only.
+Numba's own vectoriser does not keep sums in registers across loops as short as the kernel's. Arithmetic works on
+lanes, and widens a plain number to all of them. These functions exist in compiled code only.
 """
 
 import operator
@@ -11,9 +11,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
-from .compiling import inlined
+from .compiling import inlined, intrinsic
 from .rows import repeated, sum_of_vector
 
 WIDTH = 16
@@ -71,8 +71,26 @@ _overload_binary(operator.add, lambda builder, a, b: builder.fadd(a, b, flags=["
 _overload_binary(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=["contract"]))
 _overload_binary(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=["contract"]))
 _overload_binary(operator.truediv, lambda builder, a, b: builder.fdiv(a, b))
-_overload_binary(max, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-_overload_binary(min, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+
+
+def _choice(comparison: str) -> Any:
+    """Also for two plain numbers, because Numba compiles its own `max` and `min` anew for each pair of types."""
+
+    @intrinsic
+    def choose(typing: Any, a: Any, b: Any) -> Any:
+        kind = _LANES if _LANES in (a, b) else typing.unify_types(types.unliteral(a), types.unliteral(b))
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            left, right = _widened(context, builder, signature, values) if kind == _LANES else values
+            compare = builder.icmp_signed if isinstance(kind, types.Integer) else builder.fcmp_ordered
+            return builder.select(compare(comparison, left, right), left, right)
+
+        return (kind(a, b) if kind == _LANES else kind(kind, kind)), emit
+
+    return choose
+
+
+maximum, minimum = _choice(">"), _choice("<")
 
 
 def _power_of_two(builder: Any, whole: Any) -> Any:
@@ -130,7 +148,7 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
 @inlined
 def exp(x: Lanes) -> Lanes:
     """To 4e-6. Below e^-60 it is 0, which keeps slow subnormal numbers out of the sums."""
-    binary = min(max(x, -60.0), 60.0) * 1.4426950408889634
+    binary = minimum(maximum(x, -60.0), 60.0) * 1.4426950408889634
     whole = _nearest(binary)
     y = (binary - whole) * 0.6931471805599453
     series = 1.0 + y * (1.0 + y * (0.5 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120)))))

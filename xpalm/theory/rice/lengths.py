@@ -89,7 +89,7 @@ def _nodes(low: Array, high: Array) -> tuple[Array, Array]:
 
 
 def _ladder(fineness: float) -> Array:
-    """The panels' first edges, in wavelengths of the shortest wave. A sharp cutoff makes the density ripple with that."""
+    """The panels' first edges in shortest wavelengths, the period at which a sharp cutoff makes the density ripple."""
     rungs = [0.25 / fineness]
     while rungs[-1] < MOST_PHASE / (2 * np.pi):
         rungs.append(rungs[-1] + min(rungs[-1] / fineness, max(1.6 / np.sqrt(fineness), 0.33 * rungs[-1] / fineness)))
@@ -138,7 +138,7 @@ class _Integration:
             corner = np.nan_to_num(region.height / region.steepness)
         edges = np.column_stack([region.shortest, top, corner, ladder, self.edges_of_narrow_peak()])
         edges = np.sort(np.clip(edges, np.minimum(region.shortest, top)[:, None], top[:, None]), axis=1)
-        case, place = np.nonzero((edges[:, 1:] > edges[:, :-1] * (1 + 1e-12)) & self.wanted.any(axis=1)[:, None])
+        case, place = np.nonzero((edges[:, 1:] > edges[:, :-1] * (1 + 1e-12)) & self.wanted.any(axis=1, keepdims=True))
         return self.panels(case, edges[case, place], edges[case, place + 1], self.wanted[case])
 
     def panels(self, case: Array, low: Array, high: Array, used: Array) -> _Panels:
@@ -151,8 +151,8 @@ class _Integration:
         return panels
 
     def sample(self, panels: _Panels, chosen: Array) -> None:
-        """Replaces the chosen (panel, node, speed). Averaging with the estimate that led to the choice would bias it."""
-        at = np.nonzero(chosen.any(axis=2))
+        """Replaces the chosen (panel, node, speed). Averaging in the estimate behind the choice would bias it."""
+        at = np.nonzero(np.any(chosen, axis=2))
         if not at[0].size:
             return
         case, chosen = panels.case[at[0]], chosen[at]
@@ -237,7 +237,7 @@ def integrate(
         shares = (panels.variance[..., controlled] / allowed[panels.case, None] ** 2).max(axis=-1)
         variance = work.by_case(panels, shares.sum(axis=1))
         unfinished = work.unfinished(panels, allowed[..., 0])
-        rough = (quadrature > 0.4 * allowed[panels.case]).any(axis=-1)
+        rough = np.asarray((quadrature > 0.4 * allowed[panels.case]).any(axis=-1))
         if work.round_number > _MOST_ROUNDS:
             break
         extend = unfinished & (panels.high < work.end[panels.case])[:, None]

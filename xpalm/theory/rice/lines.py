@@ -1,5 +1,6 @@
 """Seas along their headings: variance, and variance times signed frequency, over the wavenumber along the heading."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -31,7 +32,7 @@ def _deposit(variance: Array, bands: Array, sectors: Array, steps: Array) -> Non
                 continue
             cosine = sectors[0, sector]
             k, along, across = kappa * abs(cosine), kappa_width * abs(cosine), kappa * sectors[1, sector]
-            width = np.sqrt(along * along + across * across) + 1e-7
+            width = math.sqrt(along * along + across * across) + 1e-7
             level = variance[band, sector] / width
             sign = 1.0 if cosine > 0 else -1.0
             rise = sign * level * along * omega_width / (width * width)
@@ -42,7 +43,7 @@ def _deposit(variance: Array, bands: Array, sectors: Array, steps: Array) -> Non
                 at = (max(low, 0.0), high, 0.0, -low)[end]
                 step = 1.0 - 2.0 * (end % 2)
                 offset = start if end < 2 else -start
-                i = min(int(BINS * np.sqrt(at)), BINS - 1)
+                i = min(int(BINS * math.sqrt(at)), BINS - 1)
                 before = at - (i / BINS) ** 2
                 steps[i, 0] += step * level
                 steps[i, 1] += step * offset

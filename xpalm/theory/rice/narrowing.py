@@ -4,12 +4,12 @@ A few sweeps of expectation propagation fit a Gaussian to that cone. Each site g
 that the samples stay wider than what they are to find.
 """
 
-import numpy as np
+import math
 
 from ..arrays import Array
 from .compiling import helper, inlined, keep_small
 from .conditioning import FIRST_NORMAL, TAU
-from .lanes import load, store
+from .lanes import load, maximum, minimum, store
 from .rows import add_scaled
 from .sites import GUIDE, OFFSET, PRECISION, TROUGH
 
@@ -32,16 +32,16 @@ def fit_precisions(gram: Array, scalars: Array, guided: bool, covariance: Array,
             variance, mean, before = covariance[site, site], fit[MEAN, site], scalars[PRECISION, site]
             if not variance > 1e-12:
                 continue
-            alone = variance / max(1 - before * variance, 1e-6)  # without this site's own effect
-            centre, deviation = alone * (mean / variance - fit[LINEAR, site]), np.sqrt(alone)
+            alone = variance / maximum(1 - before * variance, 1e-6)  # without this site's own effect
+            centre, deviation = alone * (mean / variance - fit[LINEAR, site]), math.sqrt(alone)
             a = (centre + scalars[OFFSET, site]) / deviation
             if a > 2.6 and site > TROUGH and before == 0 and fit[LINEAR, site] == 0:
                 continue
-            lag = 1 / (1 - min(a, 0.0))
+            lag = 1 / (1 - minimum(a, 0.0))
             product = 2 - 0.425 * lag if site <= TROUGH else 1 - 0.36 * lag
-            larger = (np.sqrt(a * a + 4 * product) + abs(a)) / 2
-            pull = larger if a < 0 else product / larger if site <= TROUGH else 0.8 * max(1 - a / 2.6, 0.0) ** 2
-            precision = min(_SHARE * pull * pull / (product * alone), 1e5) if guided or site != GUIDE else 0.0
+            larger = (math.sqrt(a * a + 4 * product) + abs(a)) / 2
+            pull = larger if a < 0 else product / larger if site <= TROUGH else 0.8 * maximum(1 - a / 2.6, 0.0) ** 2
+            precision = minimum(_SHARE * pull * pull / (product * alone), 1e5) if guided or site != GUIDE else 0.0
             target = centre + pull * deviation
             scalars[PRECISION, site], fit[LINEAR, site] = precision, target * (1 / alone + precision) - centre / alone
             add_scaled(fit, MEAN, (target - mean) / variance, covariance, site)
@@ -74,8 +74,8 @@ def factorise(sites: Array, scalars: Array, precision: Array, root: Array) -> fl
             root[pivot, c] = -precision[pivot, c] * inverse
             add_scaled(precision, c, -precision[pivot, c] * inverse, precision, pivot)
         if pivot != TAU:
-            root[pivot, pivot] = np.sqrt(inverse)
-            volume += 0.5 * np.log(inverse)
+            root[pivot, pivot] = math.sqrt(inverse)
+            volume += 0.5 * math.log(inverse)
     return volume
 
 

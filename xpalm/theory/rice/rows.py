@@ -6,7 +6,8 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+
+from .compiling import intrinsic
 
 STRIDE = 8  # rows of a multiple of this length need no scalar loop
 _DOUBLE = ir.DoubleType()

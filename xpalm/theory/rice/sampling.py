@@ -7,9 +7,9 @@ weight is a cubic. All speeds and heights share the samples.
 import numpy as np
 
 from ..arrays import Array
-from .compiling import helper, inlined, keep_small
+from .compiling import allocating, doubles, helper, inlined, integers, keep_small, singles
 from .conditioning import CONSTANT, FIRST_NORMAL, TAU
-from .lanes import WIDTH, Lanes, exp, if_above, load, splat, sqrt, store, total
+from .lanes import WIDTH, Lanes, exp, if_above, load, maximum, minimum, splat, sqrt, store, total
 from .narrowing import narrow
 from .points import draw, mixed
 
@@ -22,16 +22,16 @@ _LEGENDRE = np.polynomial.legendre.leggauss(8)
 _NODES, _WEIGHTS = ((_LEGENDRE[0] + 1) / 2).astype(np.float32), (_LEGENDRE[1] / 2).astype(np.float32)
 
 
-@helper
+@allocating
 def _single_precision(rows: Array, fixed_height: bool, scaled: Array, rising: Array) -> None:
     """Turns the profile's rows, and the crossing's slope, into bounds on τ. The weight's four rows follow them."""
     keep_small()
     columns, points = rows.shape[0], rows.shape[1] - 2
-    factors = np.empty(points + 1)
+    factors = doubles(1, points + 1)[0]
     for i in range(points + 1):
         slope = 1.0 if fixed_height else rows[TAU, i]
         rising[i] = slope >= 0
-        factors[i] = -1 / (max(slope, 1e-9) if slope >= 0 else min(slope, -1e-9))
+        factors[i] = -1 / (maximum(slope, 1e-9) if slope >= 0 else minimum(slope, -1e-9))
     for c in range(columns):
         for i in range(points + 1):
             scaled[c, i] = rows[c, i] * factors[i]
@@ -71,9 +71,9 @@ def _interval(values: Array, offsets: Array, lane: int, rising: Array) -> tuple[
     low, high = splat(0.0), splat(_FAR)
     for i in range(rising.size):
         if rising[i]:
-            low = max(low, load(values, i) + offsets[i, lane])
+            low = maximum(low, load(values, i) + offsets[i, lane])
         else:
-            high = min(high, load(values, i) + offsets[i, lane])
+            high = minimum(high, load(values, i) + offsets[i, lane])
     return low, high
 
 
@@ -88,8 +88,8 @@ def _beyond(start: float, low: Lanes, high: Lanes, line: tuple[Lanes, ...], expo
 
     By quadrature, because the closed form in incomplete moments cancels in single precision.
     """
-    low = min(max(low, start), _FAR)
-    width = max(min(high, sqrt(low * low + 2 * _TAIL)) - low, 0.0)
+    low = minimum(maximum(low, start), _FAR)
+    width = maximum(minimum(high, sqrt(low * low + 2 * _TAIL)) - low, 0.0)
     exponent = exponent + 0.5 * start * start
     mass = moment = splat(0.0)
     for n in range(_NODES.size):
@@ -99,7 +99,7 @@ def _beyond(start: float, low: Lanes, high: Lanes, line: tuple[Lanes, ...], expo
     return mass * width, moment * width
 
 
-@helper
+@allocating
 def sample(
     rows: Array,
     fixed_height: bool,
@@ -113,24 +113,24 @@ def sample(
     key: np.uint64,
     results: Array,
 ) -> None:
-    """Fills `results` (lane, channel, replicate) from `batches[lane]` batches of samples around `centre`.
+    """Fills `results` (lane and channel, replicate) from `batches[lane]` batches of samples around `centre`.
 
     The channels lack their Gaussian factors, which could underflow here: exp(−|centre|² / 2) and φ at their own τ.
     """
     keep_small()
-    columns, points, channels = rows.shape[0], rows.shape[1] - 2, results.shape[1]
+    columns, points, channels = rows.shape[0], rows.shape[1] - 2, results.shape[0] // WIDTH
     size = (points + 8) // 4 * 4
-    scaled, rising = np.zeros((columns, size), np.float32), np.empty(points + 1, np.bool_)
+    scaled, rising = singles(columns, size), integers(points + 1)
     _single_precision(rows, fixed_height, scaled, rising)
-    values, offsets = np.empty((size, WIDTH), np.float32), np.empty((size, WIDTH), np.float32)
+    values, offsets = singles(size, WIDTH), singles(size, WIDTH)
     _multiply(scaled, centre, offsets)
     for i in range(size):
         store(offsets, i, load(offsets, i) + scaled[CONSTANT, i])
-    z, shifts = np.empty((columns, WIDTH), np.float32), np.empty(columns, np.uint32)
-    sums = np.zeros((WIDTH * channels, WIDTH), np.float32)
+    z, shifts = singles(columns, WIDTH), integers(columns)
+    sums = singles(batches.size * channels, WIDTH)
     most = 0
-    for lane in range(WIDTH):
-        most = max(most, batches[lane])
+    for lane in range(batches.size):
+        most = maximum(most, batches[lane])
 
     for replicate in range(REPLICATES):
         replicate_key = mixed(key, replicate)
@@ -140,7 +140,7 @@ def sample(
             narrow(root, z)
             shared_exponent = shared_exponent - _half_square(z)
             _multiply(scaled, z, values)
-            for lane in range(WIDTH):
+            for lane in range(batches.size):
                 if batch >= batches[lane]:
                     continue
                 low, high = _interval(values, offsets, lane, rising)
@@ -154,9 +154,9 @@ def sample(
                 passing = mix[0, lane] * (load(values, i + 2) + offsets[i + 2, lane])
                 passing = passing + mix[1, lane] * (load(values, i + 3) + offsets[i + 3, lane])
                 if rise >= 0:
-                    low = max(low, passing * (-1 / max(rise, 1e-20)))
+                    low = maximum(low, passing * (-1 / maximum(rise, 1e-20)))
                 else:
-                    high = min(high, passing * (-1 / min(rise, -1e-20)))
+                    high = minimum(high, passing * (-1 / minimum(rise, -1e-20)))
                 crest, trough = load(values, i) + offsets[i, lane], load(values, i + 1) + offsets[i + 1, lane]
                 line = (splat(scaled[TAU, i]), crest, splat(scaled[TAU, i + 1]), trough, splat(rise), passing)
 
@@ -172,15 +172,15 @@ def sample(
                         if taus[p] >= _UNDERFLOW:
                             continue
                         tau = splat(taus[p])
-                        weight = if_above(min(tau - low, high - tau), 0.0, _cubic(tau, line) * likelihood, 0.0)
+                        weight = if_above(minimum(tau - low, high - tau), 0.0, _cubic(tau, line) * likelihood, 0.0)
                         store(sums, at + p, load(sums, at + p) + weight)
                 at += taus.size
                 for p in range(channels - FIRST_POINT - taus.size):
                     if taus[p] < _UNDERFLOW:
                         store(sums, at + p, load(sums, at + p) + _beyond(taus[p], low, high, line, exponent)[0])
-        for lane in range(WIDTH):
+        for lane in range(batches.size):
             for channel in range(channels if batches[lane] else 0):
-                results[lane, channel, replicate] = total(load(sums, lane * channels + channel)) / (
+                results[lane * channels + channel, replicate] = total(load(sums, lane * channels + channel)) / (
                     WIDTH * batches[lane]
                 )
                 store(sums, lane * channels + channel, splat(0.0))

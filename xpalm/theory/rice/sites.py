@@ -1,6 +1,6 @@
 """The few conditions, or sites, that steer where the samples go. Each is u = n · x + offset > 0 for a unit vector n."""
 
-import numpy as np
+import math
 
 from ..arrays import Array
 from .compiling import helper, keep_small
@@ -45,7 +45,7 @@ def select_sites(
                 sites[site, c] = c == TAU
             sites[site, CONSTANT] = -lowest_tau if site == THRESHOLD and lowest_tau > 0 else _NEVER_BINDING
         offset, sites[site, CONSTANT] = sites[site, CONSTANT], 0.0
-        length = np.sqrt(dot(sites, site, sites, site) + 1e-20 * offset * offset + 1e-200)
+        length = math.sqrt(dot(sites, site, sites, site) + 1e-20 * offset * offset + 1e-200)
         scalars[OFFSET, site], scalars[LENGTH, site] = offset / length, length
         for c in range(rows.shape[0]):
             sites[site, c] *= 1 / length

@@ -5,11 +5,11 @@ cause, given the others. Any centre leaves the estimate unbiased, and any pulls 
 factors u⁺ ≤ exp(λu) / (eλ), and for a sign 1{u > 0} ≤ exp(λu).
 """
 
-import numpy as np
+import math
 
 from ..arrays import Array
 from .compiling import helper, inlined, keep_small
-from .lanes import WIDTH, Lanes, absolute, if_above, load, splat, sqrt, store, total
+from .lanes import WIDTH, Lanes, absolute, if_above, load, maximum, minimum, splat, sqrt, store, total
 from .narrowing import LINEAR, MEAN
 from .sites import CREST, GUIDE, LENGTH, OFFSET, PRECISION, RISE, SLOPE, TROUGH
 
@@ -20,10 +20,10 @@ _SETTLED = 0.15  # standard deviations
 @inlined
 def _pull(mean: Lanes, is_factor: bool) -> Lanes:
     """How far a unit normal with this mean moves when it is weighted by its positive part, or by its sign."""
-    lag = 1.0 / (1.0 - min(mean, 0.0))
+    lag = 1.0 / (1.0 - minimum(mean, 0.0))
     product = 2.0 - 0.425 * lag if is_factor else 1.0 - 0.36 * lag  # of the pull and the new mean
     larger = (sqrt(mean * mean + 4.0 * product) + absolute(mean)) * 0.5
-    fading = max(1.0 - mean * (1 / 2.6), 0.0)
+    fading = maximum(1.0 - mean * (1 / 2.6), 0.0)
     return if_above(mean, 0.0, product / larger if is_factor else 0.8 * fading * fading, larger)
 
 
@@ -54,12 +54,12 @@ def tilt(
     for lane in range(WIDTH):  # in double precision, because slope and rise nearly cancel for a fast ship
         a, b = mix[0, lane] * scalars[LENGTH, SLOPE], mix[1, lane] * scalars[LENGTH, RISE]
         square = a * a * gram[SLOPE, SLOPE] + 2 * a * b * gram[SLOPE, RISE] + b * b * gram[RISE, RISE]
-        bound[lane] = np.sqrt(max(square, 1e-12 * (a * a + b * b)))
+        bound[lane] = math.sqrt(maximum(square, 1e-12 * (a * a + b * b)))
         a, b = a / bound[lane], b / bound[lane]
         variance = (
             a * a * covariance[SLOPE, SLOPE] + 2 * a * b * covariance[SLOPE, RISE] + b * b * covariance[RISE, RISE]
         )
-        centre[0, lane], centre[1, lane], centre[2, lane] = a, b, max(variance, 1e-12)
+        centre[0, lane], centre[1, lane], centre[2, lane] = a, b, maximum(variance, 1e-12)
     of_slope, of_rise, own_variance = load(centre, 0), load(centre, 1), load(centre, 2)
     own_offset, own_inverse = (
         of_slope * scalars[OFFSET, SLOPE] + of_rise * scalars[OFFSET, RISE],
@@ -70,15 +70,15 @@ def tilt(
     for _ in range(_MOST_SWEEPS):
         change = splat(0.0)
         for site in range(GUIDE, count):
-            variance, mean = max(covariance[site, site], 1e-12), load(state, site)
+            variance, mean = maximum(covariance[site, site], 1e-12), load(state, site)
             step, pull = mean * scalars[PRECISION, site] - load(state, linears + site), splat(0.0)
             if site != GUIDE:
-                inverse = 1 / np.sqrt(variance)
+                inverse = 1 / math.sqrt(variance)
                 pull = _pull((mean + step * variance + scalars[OFFSET, site]) * inverse, site <= TROUGH) * inverse
             step = (step + pull) * moving
             store(state, linears + site, load(state, linears + site) + step)
             store(state, pulls + site, if_above(moving, 0.0, pull, load(state, pulls + site)))
-            change = max(change, step * step * variance)
+            change = maximum(change, step * step * variance)
             for other in range(count):
                 store(state, other, load(state, other) + step * covariance[site, other])
         mean = of_slope * load(state, SLOPE) + of_rise * load(state, RISE) + own_offset
@@ -91,7 +91,7 @@ def tilt(
                 load(state, other) + by_slope * covariance[SLOPE, other] + by_rise * covariance[RISE, other],
             )
         # A lane that has settled stays put, so that no speed's result depends on the others.
-        moving = if_above(max(change, step * step * own_variance), _SETTLED**2, moving, 0.0)
+        moving = if_above(maximum(change, step * step * own_variance), _SETTLED**2, moving, 0.0)
         if total(moving) == 0:
             break
 
@@ -114,4 +114,4 @@ def tilt(
     store(state, 1, own_pull * load(state, pulls + CREST) * load(state, pulls + TROUGH))
     ends = scalars[LENGTH, CREST] * scalars[LENGTH, TROUGH]
     for lane in range(WIDTH):
-        bound[lane] *= np.exp(min(float(state[0, lane]), 200.0)) * ends / max(state[1, lane], 1e-30)
+        bound[lane] *= math.exp(minimum(float(state[0, lane]), 200.0)) * ends / maximum(state[1, lane], 1e-30)
