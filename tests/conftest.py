@@ -12,14 +12,15 @@ from click.testing import CliRunner  # noqa: E402
 
 from xpalm.cli import main  # noqa: E402
 
+REAL = (folder := os.environ.get("XPALM_TEST_SPECTRA")) and Path(folder).resolve()
+
 
 @pytest.fixture
 def real():
     """The folder of real spectra, which are third-party data and not part of the project."""
-    folder = os.environ.get("XPALM_TEST_SPECTRA")
-    if not folder:
+    if not REAL:
         pytest.skip("XPALM_TEST_SPECTRA is not set")
-    return Path(folder).resolve()
+    return REAL
 
 
 @pytest.fixture

@@ -167,6 +167,8 @@ def long_term(
         for name in (name for name, kind in kinds.items() if kind == "risk"):
             expected = pooled["dangerous_rate"] * period.variable
             pooled[name] = expected.copy(data=-np.expm1(-expected.data))
+        # Client.compute loses a variable's tasks if another variable of the dataset is computed from it.
+        pooled["dangerous_rate"] = pooled["dangerous_rate"] + 0.0
     labelled = {
         name: xr.Variable(values.dims, values.data, variables[name].attrs).transpose(
             *variables[name].dims, ..., missing_dims="ignore"

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import xpalm
 
@@ -23,13 +24,17 @@ def test_the_density_integrates_to_one_and_to_its_mean_height(depth):
     assert (heights * heights.height).integrate("height") == pytest.approx(float(result.mean_height), rel=1e-3)
 
 
-def test_on_narrow_swell_it_approaches_the_exact_density():
-    swell = xpalm.ochi_hubble(3, 12, shape=60)
-    grid = {"height": np.linspace(0, 8, 60), "half_length": np.linspace(40, 250, 200)}
+def test_the_narrower_the_swell_the_closer_it_is_to_the_exact_density():
+    freq = np.linspace(0.05, 0.15, 1001)
+    widths = xr.DataArray([0.1, 0.03, 0.01], dims="width")
+    swell = np.exp(-0.5 * ((xr.DataArray(freq, {"freq": freq}) / 0.1 - 1) / widths) ** 2)
+    swell = 0.5 * swell / swell.integrate("freq")
+    grid = {"height": np.linspace(0, 7, 60), "half_length": np.linspace(40, 160, 400)}
     approximate, exact = swell.palm.narrowband_height_length(**grid), swell.palm.spatial_height_length(**grid)
     assert approximate.pdf.dims == exact.pdf.dims
-    assert abs(approximate.pdf - exact.pdf).integrate("height").integrate("half_length") < 0.2
-    assert approximate.mean_height == pytest.approx(float(exact.mean_height), rel=0.02)
+    apart = abs(approximate.pdf - exact.pdf).integrate("height").integrate("half_length")
+    assert apart[2] < 0.6 * apart[1] < 0.36 * apart[0]
+    assert approximate.mean_height[2] == pytest.approx(float(exact.mean_height[2]), rel=0.005)
 
 
 def test_the_readme_gives_the_measured_figures():
