@@ -38,6 +38,7 @@ TABLES = {
     "old Mac line ends": table().replace("\n", "\r"),
     "a row of units": table(["Hz", "m2/Hz"], before="freq,S\n"),
     "units in brackets": table(["f [Hz]", "S(f) [m^2 s]"], separator=" "),
+    "capitals": table(["FREQUENCY (HZ)", "DENSITY (M2/HZ)"]),
     "units after names": table(["freq_hz", "S_m2_per_Hz"]),
     "units after slashes": table(["f / Hz", "E / m2 s"]),
     "angular frequency": table(["omega (rad/s)", "S(omega) (m2 s/rad)"], (2 * np.pi * FREQ, S / 2 / np.pi)),

@@ -9,12 +9,21 @@ import numpy as np
 import xarray as xr
 
 from .errors import ArgumentError, UnitsError
-from .units import conversion_factor, dequantified, is_quantity, parse, split_quantity, split_text, units_of
+from .units import (
+    FREQUENCY_KINDS,
+    conversion_factor,
+    dequantified,
+    is_quantity,
+    parse,
+    split_quantity,
+    split_text,
+    units_of,
+)
 
 Physical = Any
 """A number in SI or degrees, a string such as "14 kn", a pint Quantity, a DataArray, or a sequence of these."""
 
-_CUTOFF_UNITS = {(0, -1, 0): "Hz", (0, -1, 1): "rad/s", (0, 1, 0): "s", (1, 0, 0): "m"}
+_CUTOFF_UNITS = FREQUENCY_KINDS | {(1, 0, 0): "m"}
 
 
 def _is_sequence(value: Any) -> bool:

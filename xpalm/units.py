@@ -25,6 +25,7 @@ _SPELLINGS = (
     (r"(?<=\d)(?=[A-Za-z])", " "),
     (r"^\s*/", "1/"),
 )
+FREQUENCY_KINDS: dict[tuple[Any, ...], str] = {(0, -1, 0): "Hz", (0, -1, 1): "rad/s", (0, 1, 0): "s"}
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf\b|nan\b))\s*(.*?)\s*")
 
 

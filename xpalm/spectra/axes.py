@@ -5,10 +5,9 @@ import xarray as xr
 
 from ..errors import SpectrumError, UnitsError
 from ..theory.arrays import Array
-from ..units import conversion_factor, parse
+from ..units import FREQUENCY_KINDS, conversion_factor, parse
 from .form import MOST_DIRECTIONS, MOST_FREQUENCIES, check_axis_size
 
-_KINDS = {(0, -1, 0): "Hz", (0, -1, 1): "rad/s", (0, 1, 0): "s"}
 _SAME_DIRECTION = 1e-3  # degrees
 
 
@@ -24,7 +23,7 @@ def frequency_kind(axis: xr.DataArray, units: str | None) -> str:
     if units is None:
         raise UnitsError(f"The frequencies {axis.name!r} have no units. {advice}")
     try:
-        return _KINDS[parse(units).kind]
+        return FREQUENCY_KINDS[parse(units).kind]
     except (KeyError, UnitsError):
         raise UnitsError(f"The frequencies {axis.name!r} are in {units!r}, which is no frequency. {advice}") from None
 

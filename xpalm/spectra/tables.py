@@ -11,7 +11,7 @@ import xarray as xr
 from ..errors import SpectrumError, UnitsError
 from ..memory import require_room
 from ..theory.arrays import Array
-from ..units import parse
+from ..units import FREQUENCY_KINDS, parse
 from .description import Declarations
 from .table_cells import Column, find_columns
 from .text import read_lines
@@ -22,7 +22,6 @@ _ROLES = {
     "frequency": r"f|w|ω|omega|t|.*(freq|fréq|frekv|period).*",
     "direction": r"θ|theta|angle|(wave )?dir.*",
 }
-_KINDS = {(0, -1, 0): "frequency", (0, -1, 1): "frequency", (0, 1, 0): "frequency", (0, 0, 1): "direction"}
 _DATE_ORDERS = ("%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y", "%m-%d-%Y", "%d.%m.%Y", "%Y/%m/%d")
 
 
@@ -31,12 +30,13 @@ def _is_unit(text: str) -> bool:
         unit = parse(text)
     except UnitsError:
         return False
-    return unit.kind in _KINDS or (unit.length == 2 and not unit.others)
+    return unit.kind in (*FREQUENCY_KINDS, parse("degree").kind) or (unit.length == 2 and not unit.others)
 
 
 def _name_and_units(header: str) -> tuple[str, str | None]:
     """From forms like `S(f) [m²/Hz]`, `Frequency (Hz)`, `f / Hz`, `period in s` and `freq_hz`."""
     header = header.strip()
+    header = header.lower() if header.isupper() else header  # M2/HZ
     brackets = re.fullmatch(r"(.*?)\s*(?:\[(.*)\]|\(((?:[^()]|\([^()]*\))*)\))\s*:?", header)
     if brackets:
         inner = (brackets[2] or brackets[3] or "").strip()
