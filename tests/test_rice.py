@@ -104,6 +104,39 @@ def test_rare_long_waves_agree_between_tolerances():
     assert loose.probability == pytest.approx(float(tight.probability), rel=0.15)
 
 
+def random_sea(seed):
+    """One to three systems of any width, from ripples to swell, in any depth and on any heading."""
+    rng = np.random.default_rng(seed)
+    coarse = {"freq": COARSE_FREQ} if rng.random() < 0.5 else {}
+
+    def system():
+        spread = {"direction": rng.uniform(0, 360), "spreading": rng.choice([1, 4, 15, 80, 400, np.inf]), **coarse}
+        broad, hs = rng.random() < 0.6, 10 ** rng.uniform(-1, 1)
+        if broad:
+            return xpalm.jonswap(hs, rng.uniform(4, 18), rng.uniform(1, 10), **spread)
+        return xpalm.ochi_hubble(hs, rng.uniform(5, 18), rng.choice([1, 5, 30, 100]), **spread)
+
+    sea = system()
+    for _ in range(rng.integers(3)):
+        sea = sea + system()
+    return sea.isel(dir=slice(0, None, 3 if coarse else 1)), {
+        "relative_heading": rng.choice([0, rng.uniform(0, 360), rng.uniform(0, 360), 180, 90]),
+        "depth": rng.choice([np.inf, 10 ** rng.uniform(0.3, 2)]),
+        "cutoff": f"{10 ** rng.uniform(0.8, 1.8)} m",
+    }
+
+
+# The later seeds have peaks between the nodes, mass beyond a gap, or a ship far faster than the waves.
+@pytest.mark.parametrize("seed", [*range(1, 8), 12, 16, 21, 50, 124, 135, 148, 253, 284, 543])
+def test_random_seas_add_up_to_one_and_agree_between_tolerances(seed):
+    sea, course = random_sea(seed)
+    course["speed"] = [0, 8, 15, 30]
+    np.testing.assert_allclose(sea.palm.dangerous_waves(rtol=0.02, **course).probability, 1, atol=0.03)
+    height = 1.6 * sea.palm.moments(cutoff=course["cutoff"], depth=course["depth"]).hs
+    loose, tight = (sea.palm.dangerous_waves(min_height=height, rtol=rtol, **course) for rtol in (0.05, 0.012))
+    np.testing.assert_allclose(loose.probability, tight.probability, rtol=0.09, atol=1e-10)
+
+
 def test_regions_add_up():
     edges = xr.DataArray([0, 25, 47, 80, np.inf], dims="band")
     keywords = {"speed": 6, "heading": 120, "cutoff": "1 Hz", "min_height": 4, "min_steepness": 0.1}

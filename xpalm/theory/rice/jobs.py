@@ -62,7 +62,13 @@ class Integrator:
 
     @cached_property
     def first_levels(self) -> Array:
-        return np.searchsorted([4.0, 20.0], self.lines.outrunning(self.sea, self.speeds))
+        return np.searchsorted([4, 10, 40], self.lines.outrunning(self.sea, self.speeds))
+
+    @cached_property
+    def _crowding(self) -> Array:
+        """The waves that overtake a much faster ship are nearly flat somewhere, which takes closer points to judge."""
+        outrunning = self.lines.outrunning(self.sea, self.speeds)
+        return np.array([1.0, 2.0, 3.0, 5.0, 9.0, 16.0, 30.0])[np.searchsorted([4, 10, 40, 120, 350, 1200], outrunning)]
 
     @cached_property
     def _guides(self) -> Array:
@@ -114,11 +120,15 @@ class Integrator:
         by_speed = self.speeds[case], self._guides[case], levels, batches, np.reshape(negligible, (-1, 1)) * rate
         jobs = Jobs(*map(np.ascontiguousarray, (self.sea[case], case, streams, *scalars, heights, *by_speed)))
         likeliest_first = np.argsort(np.abs(relative_length - 0.3), kind="stable")
-        settings = Settings(np.uint64(self.seed), self.fineness, self.rtol / 3, half_rules(), sobol_table())
+        settings = Settings(np.uint64(self.seed), self.fineness, 1.0, self.rtol / 3, half_rules(), sobol_table())
         largest = np.zeros(self.rate.shape) if largest is None else np.ascontiguousarray(largest * self.rate)
         sums, rarity = np.zeros((*rate.shape, 2, FIRST_POINT + heights.shape[1] * (1 + tails))), np.empty(case.size)
+        crowding = self._crowding[case]
         with collector_paused_while_compiling(run_jobs):
-            run_jobs(self._seas, jobs, likeliest_first, settings, largest, sums, rarity)
+            for own in np.unique(crowding):
+                part = jobs._replace(batches=np.ascontiguousarray(jobs.batches * (crowding == own)))
+                order = likeliest_first[part.batches.any(axis=1)[likeliest_first]]
+                run_jobs(self._seas, part, order, settings._replace(crowding=own), largest, sums, rarity)
         value, variance = sums[:, :, 0] / rate[..., None], sums[:, :, 1] / rate[..., None] ** 2
         return Estimate(value, variance, rarity, np.where(jobs.levels < 0, -1 - jobs.levels, jobs.levels))
 

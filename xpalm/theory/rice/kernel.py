@@ -63,6 +63,7 @@ class Jobs(NamedTuple):
 class Settings(NamedTuple):
     seed: np.uint64
     fineness: float
+    crowding: float  # of the profile's points, beyond what the fineness calls for
     tolerance: float
     rules: Array
     sobol: Array
@@ -112,7 +113,7 @@ def run_jobs(
         speeds, levels, batches, negligible = jobs.speeds[j], jobs.levels[j], jobs.batches[j], jobs.negligible[j]
         a, ripples, lambda02 = jobs.length[j] / 2, jobs.length[j] * seas.ripple_wavenumber[s], seas.lambda02[s]
         fixed_height, rise_size = jobs.crest_distance[j] > 0, math.sqrt(lambda02)
-        intervals = int(fineness * maximum(_FEWEST_INTERVALS, ripples / (2 * _SPACING)) + 0.999)
+        intervals = int(settings.crowding * fineness * maximum(_FEWEST_INTERVALS, ripples / (2 * _SPACING)) + 0.999)
         nodes = spectral_nodes(
             seas.variance[s], seas.flux[s], seas.progress[s], seas.top[s], a, maximum(0.7 * fineness, 0.6)
         )
@@ -120,7 +121,7 @@ def run_jobs(
         rarity[j] = lowest = jobs.lowest_height[j] / sigma[2]
         if not lowest < (3 if fixed_height else 1) * _HOPELESS:
             continue
-        rank_tolerance = (1e-4 if fixed_height else 2e-3) / fineness**3
+        rank_tolerance = maximum((1e-4 if fixed_height else 2e-3) / (settings.crowding * fineness) ** 3, 1e-6)
         shape, even_rank, odd_rank, curvature = profile(nodes, a, intervals, even, odd, rank_tolerance)
         common = curvature**2 / (4 * math.pi * sigma[0] * sigma[1])  # with the density of both end slopes at zero
 

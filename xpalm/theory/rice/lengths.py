@@ -3,22 +3,18 @@
 Every decision is taken for each case and speed alone, so no result depends on what else is computed with it.
 """
 
-from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from .jobs import MOST_PHASE, Integrator, more_batches
+from .panels import NODES, Panels, jump_error, nodes, shape_error
 from .sampling import FIRST_POINT, HEIGHT_MOMENT, MASS
 
 SMALLEST_PROBABILITY = 1e-9  # relative accuracy is sought down to here
 _NEGLIGIBLE = 1e-5 * SMALLEST_PROBABILITY
 _MOST_ROUNDS = 24
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
-_LEGENDRE_TAIL = np.polynomial.legendre.legvander(_NODES, 4)[:, 3:] * [7, 9]
-_FINER_NODES, _FINER_WEIGHTS = np.polynomial.legendre.leggauss(12)
-_TO_FINER = np.linalg.solve(np.vander(_NODES).T, np.vander(_FINER_NODES, _NODES.size).T)
 
 
 class Region(NamedTuple):
@@ -39,53 +35,6 @@ class Integrals(NamedTuple):
     length_moment: Array
     reach: Array
     converged: Array
-
-
-@dataclass
-class _Panels:
-    """Panels first; then nodes, speeds and channels. Values include the quadrature's weights."""
-
-    case: Array
-    low: Array
-    high: Array
-    batches: Array  # 0 where a speed does not use the panel
-    value: Array
-    variance: Array
-    levels: Array
-    rarity: Array  # of the lowest height, for each node
-
-    def __add__(self, other: "_Panels") -> "_Panels":
-        return _Panels(*(np.concatenate([getattr(self, f.name), getattr(other, f.name)]) for f in fields(self)))
-
-    @property
-    def used(self) -> Array:
-        return self.batches[:, 0] > 0
-
-
-def _quadrature_error(value: Array, variance: Array) -> Array:
-    """Of each (panel, speed, channel), from the nodes along axis 1.
-
-    The Legendre coefficients of degree 3 and 4, less their noise, are extrapolated to degree 10. That suits a sharp
-    peak, but is far too wary of the smooth bump of rare waves. So it gives way where the logarithm is nearly a
-    polynomial, and the error can be seen by integrating that.
-    """
-    value, variance = np.moveaxis(value, 1, -1), np.moveaxis(variance, 1, -1)
-    whole = value.sum(axis=-1)
-    tails = (np.abs((value * p).sum(axis=-1)) - 2 * np.sqrt((variance * p**2).sum(axis=-1)) for p in _LEGENDRE_TAIL.T)
-    decay = np.clip(np.maximum(*tails) / np.maximum(whole, 1e-300), 0, 10) ** 2.5
-    error, rough = 0.1 * decay, decay > 1e-4
-    density = value[rough] / _WEIGHTS / whole[rough, None]
-    finer = np.exp(np.minimum(np.log(np.maximum(density, 1e-6)) @ _TO_FINER, 5)) @ _FINER_WEIGHTS
-    error[rough] = np.minimum(error[rough], 2 * np.abs(finer - 1) + 0.002 * decay[rough])
-    return whole * np.minimum(error, 1)
-
-
-def _nodes(low: Array, high: Array) -> tuple[Array, Array]:
-    """Even in log(half-length), except on a panel that starts at zero."""
-    low, high, place = low[:, None], high[:, None], (_NODES + 1) / 2
-    span = np.log(high / np.where(low > 0, low, high))
-    length = np.where(low > 0, low * np.exp(span * place), high * place)
-    return length, np.where(low > 0, span * length, high) * _WEIGHTS / 2
 
 
 def _ladder(fineness: float) -> Array:
@@ -124,39 +73,42 @@ class _Integration:
         lines, sea = self.integrator.lines, self.integrator.sea
         low, middle, high = (lines.wavenumber_quantile(share)[sea, None] for share in (0.25, 0.5, 0.75))
         steps = np.maximum(np.log(high / low), 0.002) * np.array([-16, -4, -1, 1, 4, 16])
-        return np.where(np.abs(steps) < 0.16, np.pi / middle * np.exp(steps), 0)
+        edges = np.where(np.abs(steps) < 0.16, np.pi / middle * np.exp(steps), 0)
+        return np.hstack([edges, 2 * edges, 3 * edges])  # at a node of the envelope, half waves merge
 
-    def first_panels(self) -> _Panels:
+    def first_panels(self) -> Panels:
         """Up to well beyond the typical half-length, with an edge at the region's corner."""
         region, cases = self.region, np.arange(self.wanted.shape[0])
-        top = self.next_edge(cases, np.maximum(region.shortest, 1.7 * self.integrator.typical_length))
+        narrow = self.edges_of_narrow_peak()
+        least = np.maximum(1.7 * self.integrator.typical_length, narrow.max(axis=1))
+        top = self.next_edge(cases, np.maximum(region.shortest, least))
         # A rung close to the region's ends would leave a sliver of a panel.
         ladder = np.where(
             (self.ladder > 1.1 * region.shortest[:, None]) & (self.ladder < top[:, None] / 1.1), self.ladder, 0
         )
         with np.errstate(divide="ignore", invalid="ignore"):
             corner = np.nan_to_num(region.height / region.steepness)
-        edges = np.column_stack([region.shortest, top, corner, ladder, self.edges_of_narrow_peak()])
+        edges = np.column_stack([region.shortest, top, corner, ladder, narrow])
         edges = np.sort(np.clip(edges, np.minimum(region.shortest, top)[:, None], top[:, None]), axis=1)
         case, place = np.nonzero((edges[:, 1:] > edges[:, :-1] * (1 + 1e-12)) & self.wanted.any(axis=1, keepdims=True))
         return self.panels(case, edges[case, place], edges[case, place + 1], self.wanted[case])
 
-    def panels(self, case: Array, low: Array, high: Array, used: Array) -> _Panels:
-        batches = np.repeat(used[:, None] * self.integrator.first_batches, _NODES.size, axis=1)
-        levels = np.repeat(self.integrator.first_levels[case, None], _NODES.size, axis=1)
+    def panels(self, case: Array, low: Array, high: Array, used: Array) -> Panels:
+        batches = np.repeat(used[:, None] * self.integrator.first_batches, NODES.size, axis=1)
+        levels = np.repeat(self.integrator.first_levels[case, None], NODES.size, axis=1)
         channels = FIRST_POINT + self.steepness.shape[1] * (1 + self.tails)
         value = np.zeros((*batches.shape, channels))
-        panels = _Panels(case, low, high, batches, value, value.copy(), levels, np.zeros(batches.shape[:2]))
+        panels = Panels(case, low, high, batches, value, value.copy(), levels, np.zeros(batches.shape[:2]))
         self.sample(panels, batches > 0)
         return panels
 
-    def sample(self, panels: _Panels, chosen: Array) -> None:
+    def sample(self, panels: Panels, chosen: Array) -> None:
         """Replaces the chosen (panel, node, speed). Averaging in the estimate behind the choice would bias it."""
         at = np.nonzero(np.any(chosen, axis=2))
         if not at[0].size:
             return
         case, chosen = panels.case[at[0]], chosen[at]
-        length, weight = (part[at] for part in _nodes(panels.low, panels.high))
+        length, weight = (part[at] for part in nodes(panels.low, panels.high))
         estimate = self.integrator.run(
             case,
             length,
@@ -176,29 +128,29 @@ class _Integration:
         panels.variance[at] = np.where(chosen[..., None], estimate.variance * scale**2, panels.variance[at])
         panels.rarity[at], panels.levels[at] = estimate.rarity, estimate.levels
 
-    def quadrature_error(self, panels: _Panels, channels: list[int] | slice) -> Array:
+    def quadrature_error(self, panels: Panels, channels: list[int] | slice) -> Array:
         """Five nodes cannot see more than two of the cutoff's ripples, so a panel that spans more is suspect."""
         value, period = panels.value[..., channels], self.ripple_length[panels.case]
         amplitude = 0.2 * self.sharpness[panels.case] * np.minimum(4 * period / panels.high, 1) ** 2
         aliased = amplitude * np.clip((panels.high - panels.low) / period - 1.8, 0, 1) ** 2
         return np.maximum(
-            _quadrature_error(value, panels.variance[..., channels]), aliased[:, None, None] * value.sum(axis=1)
+            shape_error(value, panels.variance[..., channels]), aliased[:, None, None] * value.sum(axis=1)
         )
 
-    def by_case(self, panels: _Panels, values: Array) -> Array:
+    def by_case(self, panels: Panels, values: Array) -> Array:
         result = np.zeros((self.wanted.shape[0], *values.shape[1:]))
         np.add.at(result, panels.case, values)
         return result
 
-    def reach(self, panels: _Panels) -> Array:
+    def reach(self, panels: Panels) -> Array:
         reach = np.zeros(self.wanted.shape)
         np.maximum.at(reach, panels.case, panels.high[:, None] * panels.used)
         return reach
 
-    def unfinished(self, panels: _Panels, allowed: Array) -> Array:
+    def unfinished(self, panels: Panels, allowed: Array) -> Array:
         """The (panel, speed) that are last in their case, while waves that count may still lie beyond them."""
         last = panels.used & (panels.high[:, None] == self.reach(panels)[panels.case])
-        weight, high = _nodes(panels.low, panels.high)[1], panels.high
+        weight, high = nodes(panels.low, panels.high)[1], panels.high
         beyond = panels.value[:, -1, :, MASS] * (high / weight[:, -1])[:, None]
         # Longer waves can be higher, so a height that is out of reach here need not be so further on.
         case, rarity = panels.case, np.minimum(panels.rarity[:, -1], 30)
@@ -238,6 +190,7 @@ def integrate(
         variance = work.by_case(panels, shares.sum(axis=1))
         unfinished = work.unfinished(panels, allowed[..., 0])
         rough = np.asarray((quadrature > 0.4 * allowed[panels.case]).any(axis=-1))
+        rough |= jump_error(panels) > 0.4 * allowed[panels.case, :, 0]
         if work.round_number > _MOST_ROUNDS:
             break
         extend = unfinished & (panels.high < work.end[panels.case])[:, None]
@@ -255,7 +208,7 @@ def integrate(
         if reshaping.any():
             panels = _reshaped(work, panels, rough, extend)
 
-    length = _nodes(panels.low, panels.high)[0]
+    length = nodes(panels.low, panels.high)[0]
     covered = (region.shortest < integrator.longest)[:, None] & (work.by_case(panels, unfinished | rough) == 0)
     return Integrals(
         value,
@@ -267,7 +220,7 @@ def integrate(
     )
 
 
-def _reshaped(work: _Integration, panels: _Panels, rough: Array, extend: Array) -> _Panels:
+def _reshaped(work: _Integration, panels: Panels, rough: Array, extend: Array) -> Panels:
     """With the rough panels halved, and one more panel after those that are to be extended."""
     split, grown = rough.any(axis=1), extend.any(axis=1)
     low, high, last = panels.low[split], panels.high[split], panels.high[grown]
