@@ -14,7 +14,7 @@ from .compiling import helper, keep_small
 from .lanes import maximum, minimum
 
 LEVELS = 5
-MOST_NODES = 96
+MOST_NODES = 128
 NODE, WEIGHT, LAST_DEGREE, DEGREE_BEFORE = range(4)
 
 
@@ -35,7 +35,7 @@ def half_rules() -> Array:
 def place_nodes(sharpness: float, ripples: float, level: int, fineness: float, rules: Array, places: Array) -> int:
     """Fills `places` with nodes on [0, 1] and their weights for both halves. 1 / `sharpness` is the peak's width."""
     keep_small()
-    inward, outward = math.asinh(sharpness + 0.01), 0.01 + 0.5 * level
+    inward, outward = math.asinh(sharpness + 0.01 + 3.0 * maximum(level - 1, 0) ** 2), 0.01 + 0.5 * level
     count = minimum(
         MOST_NODES, int(fineness * (3.5 + 1.2 * inward + minimum(ripples / 10, 3.0)) * math.exp(0.53 * level) + 1)
     )

@@ -15,6 +15,7 @@ from .sites import GUIDE, OFFSET, PRECISION, TROUGH
 
 _SHARE = 0.7
 _SWEEPS = 3
+_SETTLED = 0.06  # a smaller change in a site's variance is not worth updating the others for
 MEAN, LINEAR, _COLUMN = range(3)
 
 
@@ -42,9 +43,13 @@ def fit_precisions(gram: Array, scalars: Array, guided: bool, covariance: Array,
             larger = (math.sqrt(a * a + 4 * product) + abs(a)) / 2
             pull = larger if a < 0 else product / larger if site <= TROUGH else 0.8 * maximum(1 - a / 2.6, 0.0) ** 2
             precision = minimum(_SHARE * pull * pull / (product * alone), 1e5) if guided or site != GUIDE else 0.0
+            if abs(precision - before) * variance < _SETTLED:
+                precision = before
             target = centre + pull * deviation
             scalars[PRECISION, site], fit[LINEAR, site] = precision, target * (1 / alone + precision) - centre / alone
             add_scaled(fit, MEAN, (target - mean) / variance, covariance, site)
+            if precision == before:
+                continue
             shrink = (precision - before) / (1 + (precision - before) * variance)
             for other in range(count):
                 fit[_COLUMN, other] = covariance[site, other]
