@@ -27,8 +27,11 @@ def three_densities() -> None:
         return [PAPER_SEA.palm.spatial_height_length(**grid).pdf, *overtaking]
 
     worst = max(float(abs(pdf - table[name]).sum()) * 2 for pdf, name in zip(densities(), table, strict=True))
-    own, peer = seconds(densities, appendix.integrals(PAPER_SEA, TIMED_INTEGRALS), repeats=9)
-    show(f"three densities (off by {worst:.4f} of 0.012)", own, peer / TIMED_INTEGRALS * appendix.INTEGRALS, 10_000)
+    # Ten in a row take about as long as the peer's hundred, so both meet the same spells of a busy machine.
+    own, peer = seconds(lambda: [densities() for _ in range(10)], appendix.integrals(PAPER_SEA, TIMED_INTEGRALS))
+    show(
+        f"three densities (off by {worst:.4f} of 0.012)", own / 10, peer / TIMED_INTEGRALS * appendix.INTEGRALS, 10_000
+    )
 
 
 def dangerous_waves() -> None:
@@ -54,7 +57,7 @@ def closed_forms() -> None:
 
 
 def two_cores() -> None:
-    lazy = storm_records().chunk(time=2).palm.dangerous_waves(SPEEDS, heading=HEADINGS, **DANGER)
+    lazy = storm_records().chunk(time=5).palm.dangerous_waves(SPEEDS, heading=HEADINGS, **DANGER)
     times = seconds(*(lambda n=n: lazy.compute(scheduler="threads", num_workers=n) for n in (2, 1)))
     show("two cores beside one", *times, 1.7)
 

@@ -8,7 +8,9 @@ import xarray as xr
 
 from .._version import __version__
 from .binding import Call
+from .blocks import own_axis
 from .contract import Estimator, Output
+from .task import Task
 
 FORMAT_VERSION = 1
 _GEOGRAPHIC = {"n": "latitude", "e": "longitude"}
@@ -25,7 +27,7 @@ def _portable(variable: xr.Variable) -> xr.Variable:
     return variable
 
 
-def coordinates(spectra: xr.Dataset, call: Call, dims: Collection[Hashable]) -> xr.Dataset:
+def _coordinates(spectra: xr.Dataset, call: Call, dims: Collection[Hashable]) -> xr.Dataset:
     """The coordinates of the spectra and of the arguments, and the arguments' own values."""
     found: dict[Hashable, xr.Variable] = {}
     for source in (*call.labels.values(), spectra):
@@ -45,7 +47,7 @@ def coordinates(spectra: xr.Dataset, call: Call, dims: Collection[Hashable]) -> 
     return result
 
 
-def output_attributes(output: Output, call: Call, present: Collection[str]) -> dict[str, str]:
+def _output_attributes(output: Output, call: Call, present: Collection[str]) -> dict[str, str]:
     units = (
         output.units_without[1] if output.units_without and output.units_without[0] not in call.own else output.units
     )
@@ -53,7 +55,7 @@ def output_attributes(output: Output, call: Call, present: Collection[str]) -> d
     return attributes | ({"pooling_given": output.given} if output.given and output.given in present else {})
 
 
-def result_attributes(estimator: Estimator, spectra: xr.Dataset, call: Call) -> dict[str, Any]:
+def _result_attributes(estimator: Estimator, spectra: xr.Dataset, call: Call) -> dict[str, Any]:
     attributes = {
         "estimator": estimator.name,
         "xpalm_version": __version__,
@@ -68,3 +70,17 @@ def result_attributes(estimator: Estimator, spectra: xr.Dataset, call: Call) -> 
         if call.cutoff_text == "none":
             attributes["cutoff"] = attributes.pop("spectrum_cutoff")
     return attributes
+
+
+def labelled(task: Task, values: dict[str, Any], spectra: xr.Dataset, call: Call) -> xr.Dataset:
+    result = _coordinates(spectra, call, task.dims)
+    # A sweep of jonswap over hs has a dimension with the name of an output of `moments`.
+    names = {*task.outputs, *(dim for name in task.outputs for dim in own_axis(task, name))}
+    renamed: dict[Hashable, Hashable] = {n: f"input_{n}" for n in (*task.dims, *result.coords) if n in names}
+    if renamed:
+        result = result.rename({old: new for old, new in renamed.items() if old in result.coords})
+    variables = {}
+    for name, dims in task.outputs.items():
+        attributes = _output_attributes(task.estimator.outputs[name], call, task.outputs)
+        variables[name] = ((*(renamed.get(d, d) for d in dims), *own_axis(task, name)), values[name], attributes)
+    return xr.Dataset(variables, result.coords, _result_attributes(task.estimator, spectra, call))

@@ -15,7 +15,7 @@ from . import blocks, chunking
 from .binding import Call, array_names, bind, check_order
 from .chunking import Limit
 from .contract import Argument, Estimator, Interval
-from .labels import coordinates, output_attributes, result_attributes
+from .labels import labelled
 from .task import Dims, Task
 
 _SPECTRAL = ("freq", "dir")
@@ -111,20 +111,4 @@ def run(estimator: Estimator, spectra: Any, args: tuple[Any, ...], kwargs: dict[
     arrays[0] = arrays[0] if "dir" in efth.dims else arrays[0][..., None]
     values = blocks.lazily(task, arrays, block) if lazy else blocks.in_memory(task, arrays, sizes, block)
 
-    result = coordinates(standard, call, task.dims)
-    # A sweep of jonswap over hs has a dimension with the name of an output of `moments`.
-    names = {*task.outputs, *(dim for axis in own.values() for dim in axis)}
-    renamed: dict[Hashable, Hashable] = {n: f"input_{n}" for n in (*task.dims, *result.coords) if n in names}
-    result = result.rename({old: new for old, new in renamed.items() if old in result.coords or old in result.dims})
-    result = result.assign(
-        {
-            name: xr.Variable(
-                (*(renamed.get(dim, dim) for dim in dims), *own[name]),
-                values[name],
-                output_attributes(estimator.outputs[name], call, task.outputs),
-            )
-            for name, dims in task.outputs.items()
-        }
-    )
-    result.attrs = result_attributes(estimator, standard, call)
-    return result
+    return labelled(task, values, standard, call)

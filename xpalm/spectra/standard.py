@@ -142,28 +142,20 @@ def unscreened(spectra: Any, declared: Declarations | None = None) -> xr.Dataset
 
     records = set(density.dims) - {"freq", "dir"}
     depth = _depth(ds, records)
-    kept = [
-        name
-        for name in ds.variables
-        if (name in ds.coords or name in _POSITION_NAMES) and name not in ("freq", "dir", "efth")
-    ]
-    kept = [
-        name
-        for name in kept
-        if set(ds.variables[name].dims) <= records and (name in records or not depth or name != depth[0])
-    ]
+    candidates = {*ds.coords, *_POSITION_NAMES} - {"freq", "dir", "efth", *([depth[0]] if depth else [])} | records
+    kept = [name for name, variable in ds.variables.items() if name in candidates and set(variable.dims) <= records]
     standard = ds.set_coords(kept).drop_vars([name for name in ds.variables if name not in kept])
     coords = {"freq": xr.Variable("freq", freq, form.FREQ_ATTRS)}
     coords |= {} if directions is None else {"dir": xr.Variable("dir", directions, form.DIR_ATTRS)}
     standard = standard.assign_coords(coords | ({"dpt": depth[1]} if depth else {})).assign(efth=density)
     standard.encoding = {}
 
+    convention = _CONVENTION_TEXT.get(str(found.convention), "")
+    convention += ", as Fourier coefficients" if found.coefficients else ""
     source = {
         "source_layout": found.layout,
         "source_units": f"{found.units}, over {found.frequency_units}",
-        "source_directions": "none"
-        if directions is None
-        else _CONVENTION_TEXT[str(found.convention)] + ", as Fourier coefficients" * bool(found.coefficients),
+        "source_directions": "none" if directions is None else convention,
     }
     standard.attrs = source | ds.attrs if found.layout == "wavespectra" else ds.attrs | source
     return standard

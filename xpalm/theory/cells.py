@@ -13,7 +13,7 @@ from .arrays import Array
 from .dispersion import wavenumber
 from .grid import Grid, kept_fraction, sector_reach
 
-_WIDEST_BAND = 0.0101  # relative to its frequency
+_WIDEST_BAND = 0.0201  # relative to its frequency
 _MOST_PARTS = 40
 _WIDEST_SECTOR = 5.01  # degrees
 _NEGLIGIBLE_TAIL = 1e-7  # of the slope variance

@@ -37,7 +37,7 @@ def place_nodes(sharpness: float, ripples: float, level: int, fineness: float, r
     keep_small()
     inward, outward = math.asinh(sharpness + 0.01 + 3.0 * maximum(level - 1, 0) ** 2), 0.01 + 0.5 * level
     count = minimum(
-        MOST_NODES, int(fineness * (3.5 + 1.2 * inward + minimum(ripples / 10, 3.0)) * math.exp(0.53 * level) + 1)
+        MOST_NODES, int(fineness * (3.5 + 1.2 * inward + minimum(ripples / 25, 1.5)) * math.exp(0.53 * level) + 1)
     )
     for n in range(count):
         bend = math.tanh(outward * rules[count, NODE, n])

@@ -9,7 +9,7 @@ from .jobs import Estimate, more_batches
 from .sampling import FIRST_POINT, MASS
 
 _MOST_ROUNDS = 6
-_TARGET = 0.6  # of rtol, for the integral of the standard error
+_TARGET = 0.85  # of rtol, for the integral of the standard error; that of the absolute error is then 0.7 rtol
 _FLOOR_SHARE = 0.1
 
 
@@ -51,7 +51,7 @@ def refined(
         # The cheapest way to bring a sum of errors that each fall as 1 / √samples down to 1. They fall a little faster.
         effort = (shares**2 * batches) ** (1 / 3)
         ideal = effort * effort.sum(axis=1, keepdims=True) ** 2 / np.maximum(batches, 1)
-        needed = more_batches(batches, np.where(excess[:, None] > 1.1, 0.8 * ideal**0.9, 1))
+        needed = more_batches(batches, np.where(excess[:, None] > 1.03, 0.8 * ideal**0.9, 1))
         raised = np.maximum(needed, more_batches(batches, (relative / (rtol / 2)) ** 1.6, spare_batches))
         chosen, batches = raised > batches, raised
     return np.maximum(value[..., FIRST_POINT:], 0), np.sqrt(variance[..., FIRST_POINT:]), excess * _TARGET <= 1

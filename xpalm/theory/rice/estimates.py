@@ -16,7 +16,7 @@ _NEGLIGIBLE_DENSITY = 1e-30  # of the long-tailed floor
 _COSTLY_PHASE = 80.0
 _SHORTEST = 1e-5  # of the ripples' length; the density has long been proportional to a power of the length by then
 _COMMON = 1e-3  # rarer waves get samples of their own
-_SPARE_BATCHES = 2**7, 2**16  # shared out over the half-lengths of a grid, and over the points of an extrema density
+_SPARE_BATCHES = 2**6, 2**16  # shared out over the half-lengths of a grid, and over the points of an extrema density
 
 
 def _everything(cases: Cases, steepness: Array | None = None) -> Integrals:
@@ -26,11 +26,11 @@ def _everything(cases: Cases, steepness: Array | None = None) -> Integrals:
     found = integrate(
         cases.integrator,
         region,
-        rtol / 4,
+        rtol / 2.5,
         wanted=cases.wanted,
         steepness=steepness,
         tails=steepness is not None,
-        with_moment=True,
+        all_waves=True,
     )
     return found._replace(converged=found.converged & (np.abs(found.value[..., MASS] - 1) < 1.5 * rtol))
 

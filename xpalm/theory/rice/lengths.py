@@ -170,7 +170,7 @@ def integrate(
     wanted: Array,
     steepness: Array | None = None,
     tails: bool = False,
-    with_moment: bool = False,
+    all_waves: bool = False,
 ) -> Integrals:
     """The region's probability, to a relative standard error of `tolerance`, for the `wanted` (case, speed).
 
@@ -178,7 +178,7 @@ def integrate(
     """
     steepness = np.empty((wanted.shape[0], 0)) if steepness is None else steepness
     work = _Integration(integrator, region, steepness, tails, wanted)
-    controlled = [MASS, HEIGHT_MOMENT] if with_moment else [MASS]
+    controlled = [MASS, HEIGHT_MOMENT] if all_waves else [MASS]
     panels = work.first_panels()
     for work.round_number in range(1, _MOST_ROUNDS + 2):
         value = work.by_case(panels, panels.value.sum(axis=1))
@@ -191,6 +191,10 @@ def integrate(
         unfinished = work.unfinished(panels, allowed[..., 0])
         rough = np.asarray((quadrature > 0.4 * allowed[panels.case]).any(axis=-1))
         rough |= jump_error(panels) > 0.4 * allowed[panels.case, :, 0]
+        if all_waves and not tails:
+            # The estimates of error are wary. Where the total is known and is met, only their worst count.
+            met = (np.abs(value[..., MASS] - 1) < tolerance)[panels.case]
+            rough &= ~met | (quadrature > 3 * allowed[panels.case]).any(axis=-1)
         if work.round_number > _MOST_ROUNDS:
             break
         extend = unfinished & (panels.high < work.end[panels.case])[:, None]
@@ -213,7 +217,7 @@ def integrate(
     return Integrals(
         value,
         work.by_case(panels, panels.variance.sum(axis=1)),
-        work.by_case(panels, work.quadrature_error(panels, slice(None))),
+        work.by_case(panels, work.quadrature_error(panels, slice(None)) if tails else quadrature),
         work.by_case(panels, (panels.value[..., MASS] * length[..., None]).sum(axis=1)),
         work.reach(panels),
         covered & (variance <= 4),  # the tolerance leaves this margin below rtol

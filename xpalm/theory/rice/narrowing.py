@@ -11,7 +11,7 @@ from .compiling import helper, inlined, keep_small
 from .conditioning import FIRST_NORMAL, TAU
 from .lanes import load, maximum, minimum, store
 from .rows import add_scaled
-from .sites import GUIDE, OFFSET, PRECISION, TROUGH
+from .sites import GUIDE, NEVER_BINDING, OFFSET, PRECISION, TROUGH
 
 _SHARE = 0.7
 _SWEEPS = 3
@@ -31,7 +31,7 @@ def fit_precisions(gram: Array, scalars: Array, guided: bool, covariance: Array,
     for _ in range(_SWEEPS):
         for site in range(GUIDE, count):
             variance, mean, before = covariance[site, site], fit[MEAN, site], scalars[PRECISION, site]
-            if not variance > 1e-12:
+            if not variance > 1e-12 or (site > TROUGH and scalars[OFFSET, site] == NEVER_BINDING):
                 continue
             alone = variance / maximum(1 - before * variance, 1e-6)  # without this site's own effect
             centre, deviation = alone * (mean / variance - fit[LINEAR, site]), math.sqrt(alone)

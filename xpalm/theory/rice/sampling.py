@@ -169,11 +169,10 @@ def sample(
                 if taus.size:
                     likelihood = exp(exponent)
                     for p in range(taus.size):
-                        if taus[p] >= _UNDERFLOW:
-                            continue
-                        tau = splat(taus[p])
-                        weight = if_above(minimum(tau - low, high - tau), 0.0, _cubic(tau, line) * likelihood, 0.0)
-                        store(sums, at + p, load(sums, at + p) + weight)
+                        if taus[p] < _UNDERFLOW:
+                            tau = splat(taus[p])
+                            weight = if_above(minimum(tau - low, high - tau), 0.0, _cubic(tau, line), 0.0)
+                            store(sums, at + p, load(sums, at + p) + weight * likelihood)
                 at += taus.size
                 for p in range(channels - FIRST_POINT - taus.size):
                     if taus[p] < _UNDERFLOW:

@@ -11,7 +11,7 @@ from .rows import dot
 # for a speed that stands for the group. Up to TROUGH the sites are factors of the weight, and from there plain signs.
 SLOPE, RISE, GUIDE, CREST, TROUGH, CROSSING, THRESHOLD, BEFORE, AFTER, FIRST_SIGN = range(10)
 OFFSET, LENGTH, PRECISION = range(3)  # rows of a site's scalars
-_NEVER_BINDING = 9.0
+NEVER_BINDING = 9.0  # the offset of a site that is not in use
 
 
 @helper
@@ -43,7 +43,7 @@ def select_sites(
         if site == THRESHOLD or (site in (BEFORE, AFTER) and i == 0):
             for c in range(rows.shape[0]):
                 sites[site, c] = c == TAU
-            sites[site, CONSTANT] = -lowest_tau if site == THRESHOLD and lowest_tau > 0 else _NEVER_BINDING
+            sites[site, CONSTANT] = -lowest_tau if site == THRESHOLD and lowest_tau > 0 else NEVER_BINDING
         offset, sites[site, CONSTANT] = sites[site, CONSTANT], 0.0
         length = math.sqrt(dot(sites, site, sites, site) + 1e-20 * offset * offset + 1e-200)
         scalars[OFFSET, site], scalars[LENGTH, site] = offset / length, length

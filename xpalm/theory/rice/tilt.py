@@ -11,7 +11,7 @@ from ..arrays import Array
 from .compiling import helper, inlined, keep_small
 from .lanes import WIDTH, Lanes, absolute, if_above, load, maximum, minimum, splat, sqrt, store, total
 from .narrowing import LINEAR, MEAN
-from .sites import CREST, GUIDE, LENGTH, OFFSET, PRECISION, RISE, SLOPE, TROUGH
+from .sites import CREST, GUIDE, LENGTH, NEVER_BINDING, OFFSET, PRECISION, RISE, SLOPE, TROUGH
 
 _MOST_SWEEPS = 12
 _SETTLED = 0.15  # standard deviations
@@ -70,6 +70,8 @@ def tilt(
     for _ in range(_MOST_SWEEPS):
         change = splat(0.0)
         for site in range(GUIDE, count):
+            if site > TROUGH and scalars[OFFSET, site] == NEVER_BINDING:
+                continue
             variance, mean = maximum(covariance[site, site], 1e-12), load(state, site)
             step, pull = mean * scalars[PRECISION, site] - load(state, linears + site), splat(0.0)
             if site != GUIDE:
