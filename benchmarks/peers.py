@@ -29,9 +29,8 @@ def three_densities() -> None:
     worst = max(float(abs(pdf - table[name]).sum()) * 2 for pdf, name in zip(densities(), table, strict=True))
     # Ten in a row take about as long as the peer's hundred, so both meet the same spells of a busy machine.
     own, peer = seconds(lambda: [densities() for _ in range(10)], appendix.integrals(PAPER_SEA, TIMED_INTEGRALS))
-    show(
-        f"three densities (off by {worst:.4f} of 0.012)", own / 10, peer / TIMED_INTEGRALS * appendix.INTEGRALS, 10_000
-    )
+    whole_peer = peer / TIMED_INTEGRALS * appendix.INTEGRALS
+    show(f"three densities (off by {worst:.4f} of 0.012)", own / 10, whole_peer, 10_000)
 
 
 def dangerous_waves() -> None:

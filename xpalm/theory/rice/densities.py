@@ -14,7 +14,7 @@ _FLOOR_SHARE = 0.1
 
 
 def refined(
-    run: Callable[[Array, Array, int], Estimate],
+    run: Callable[[Array, Array, Array | None, int], Estimate],
     batches: Array,
     widths: Array,
     spacing: Array | None,
@@ -31,13 +31,19 @@ def refined(
     """
     weights = np.ones((batches.shape[0], 1)) if spacing is None else spacing
     value = np.zeros((*batches.shape, FIRST_POINT + weights.shape[1]))
-    variance = value.copy()
+    variance, levels = value.copy(), np.zeros(batches.shape, np.int64)
     chosen, excess = batches > 0, np.zeros(batches[:, 0].shape)
     for round_number in range(_MOST_ROUNDS):
         at = np.nonzero(chosen.any(axis=2))
         if not at[0].size:
             break
-        estimate = run(np.ravel_multi_index(at, batches.shape[:2]), (batches * chosen)[at], round_number)
+        estimate = run(
+            np.ravel_multi_index(at, batches.shape[:2]),
+            (batches * chosen)[at],
+            levels[at] if round_number else None,
+            round_number,
+        )
+        levels[at] = estimate.levels
         value[at] = np.where(chosen[at][..., None], estimate.value, value[at])
         variance[at] = np.where(chosen[at][..., None], estimate.variance, variance[at])
         density = np.einsum("cjsh,ch->cjs", value[..., FIRST_POINT:], weights)

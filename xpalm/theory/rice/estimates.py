@@ -66,10 +66,16 @@ def height_length_density(
     computed, refused = _within_reach(cases, case, length, whole.reach)
     floor = long_tailed(length, integrator.typical_length[case])
 
-    def run(jobs: Array, batches: Array, round_number: int) -> Estimate:
+    def run(jobs: Array, batches: Array, levels: Array | None, round_number: int) -> Estimate:
         at, negligible = case[jobs], _NEGLIGIBLE_DENSITY * floor[jobs]
         return integrator.run(
-            at, length[jobs], batches, negligible=negligible, round_number=round_number, heights=known_heights[at]
+            at,
+            length[jobs],
+            batches,
+            negligible=negligible,
+            round_number=round_number,
+            heights=known_heights[at],
+            levels=levels,
         )
 
     spare = _spare(_SPARE_BATCHES[0], lengths.shape[1])
@@ -111,7 +117,7 @@ def extrema_density(
         [long_tailed(np.abs(x), c) for x, c in ((r, length), (s, length), (u, height), (w, height))], axis=0
     )
 
-    def run(jobs: Array, batches: Array, round_number: int) -> Estimate:
+    def run(jobs: Array, batches: Array, levels: Array | None, round_number: int) -> Estimate:
         return integrator.run(
             case[jobs],
             (r + s)[jobs],
@@ -120,6 +126,7 @@ def extrema_density(
             round_number=round_number,
             lowest_height=(u - w)[jobs],
             heights=np.ones((jobs.size, 1)),
+            levels=levels,
             crest_distance=r[jobs],
             mid_level=(u + w)[jobs] / 2,
         )

@@ -225,6 +225,8 @@ def run_jobs(
                 error = 0.0 if fixed_height else relative_error(masses, lane, crossings, level, settings.rules)
                 part = sums[at, 0, MASS] * share
                 rough = error > tolerance and error * part >= tolerance * largest[at] / 2
+                if share == 0:  # a lone job gains nothing from a rule that is finer than its noise
+                    rough = rough and (error * sums[at, 0, MASS]) ** 2 > sums[at, 1, MASS]
                 again = rough and level < LEVELS - 1 and sums[at, 0, MASS] > negligible[at]
                 levels[at], largest[at] = (
                     level + 1 if again else -1 - level,
