@@ -8,11 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import numba
-import numpy as np
 from numba import extending
 from numba.extending import register_jitable
-
-from ..arrays import Array
 
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "nsz", "arcp"}, "error_model": "numpy"}
 
@@ -58,19 +55,3 @@ def collector_paused_while_compiling(function: Any) -> Iterator[None]:
     finally:
         if pause:
             gc.enable()
-
-
-# Numba compiles np.zeros anew for each way that it is called, so all arrays are made here.
-@allocating
-def doubles(rows: int, columns: int) -> Array:
-    return np.zeros((rows, columns))
-
-
-@allocating
-def singles(rows: int, columns: int) -> Array:
-    return np.zeros((rows, columns), np.float32)
-
-
-@allocating
-def integers(size: int) -> Array:
-    return np.zeros(size, np.int64)

@@ -7,9 +7,10 @@ multiplies the standardised height τ, column 1 is a constant, and the others mu
 import math
 
 from ..arrays import Array
-from .compiling import allocating, doubles, keep_small
+from .compiling import allocating, keep_small
 from .factor import FIRST_SHAPE, HEIGHT, MID_LEVEL, OPEN_RISE
 from .rows import add_scaled
+from .scratch import doubles
 
 TAU, CONSTANT, FIRST_NORMAL = 0, 1, 2
 

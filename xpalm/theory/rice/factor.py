@@ -10,10 +10,11 @@ leaves open, and then the remaining odd and even directions in turn, the most im
 import math
 
 from ..arrays import Array
-from .compiling import allocating, doubles, helper, inlined, keep_small
+from .compiling import allocating, helper, inlined, keep_small
 from .lanes import maximum, minimum
 from .lines import BINS
 from .rows import STRIDE, add_scaled, dot
+from .scratch import doubles
 
 HEIGHT, MID_LEVEL, OPEN_RISE, FIRST_SHAPE = 0, 1, 2, 3
 MOST_DIRECTIONS = 250  # of each parity

@@ -135,5 +135,5 @@ class Integrator:
 
 def more_batches(batches: Array, factor: Array, most: Array | int = MOST_BATCHES) -> Array:
     """At least `factor` times the batches, in the steps at which Sobol points are well balanced."""
-    wanted = np.minimum(batches * np.clip(np.nan_to_num(factor, nan=1.0), 1, 32), most)
+    wanted = np.minimum(batches * np.minimum(np.fmax(factor, 1), 32), most)
     return np.where(wanted > batches, _STEPS[np.searchsorted(_STEPS[:-1], wanted)], batches)

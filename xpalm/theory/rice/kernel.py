@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from .compiling import doubles, entry_point, helper, integers, keep_small, singles
+from .compiling import entry_point, helper, keep_small
 from .conditioning import given_both_extrema, given_crossing
 from .crossings import LEVELS, MOST_NODES, NODE, WEIGHT, place_nodes, relative_error
 from .factor import HEIGHT, crossing_rows, leading_directions, padded, profile, spectral_nodes
@@ -16,6 +16,7 @@ from .narrowing import factorise, fit_precisions
 from .points import mixed
 from .rows import dot
 from .sampling import FIRST_POINT, MASS, REPLICATES, sample
+from .scratch import doubles, integers, singles
 from .sites import FIRST_SIGN, select_sites
 from .tally import add_crossing, gaussian_factors
 from .tilt import tilt

@@ -7,11 +7,12 @@ weight is a cubic. All speeds and heights share the samples.
 import numpy as np
 
 from ..arrays import Array
-from .compiling import allocating, doubles, helper, inlined, integers, keep_small, singles
+from .compiling import allocating, helper, inlined, keep_small
 from .conditioning import CONSTANT, FIRST_NORMAL, TAU
 from .lanes import WIDTH, Lanes, exp, if_above, load, maximum, minimum, splat, sqrt, store, total
 from .narrowing import narrow
 from .points import draw, mixed
+from .scratch import doubles, integers, singles
 
 REPLICATES = 4
 MASS, HEIGHT_MOMENT, FIRST_POINT = 0, 1, 2  # channels; the densities at the points follow, and then the tails
@@ -128,7 +129,9 @@ def sample(
         store(offsets, i, load(offsets, i) + scaled[CONSTANT, i])
     z, shifts = singles(columns, WIDTH), integers(columns)
     sums = singles(batches.size * channels, WIDTH)
-    most = 0
+    most = highest_point = 0
+    for p in range(taus.size):
+        highest_point = p + 1 if taus[p] < _UNDERFLOW else highest_point
     for lane in range(batches.size):
         most = maximum(most, batches[lane])
 
@@ -168,11 +171,11 @@ def sample(
                 at += FIRST_POINT
                 if taus.size:
                     likelihood = exp(exponent)
-                    for p in range(taus.size):
-                        if taus[p] < _UNDERFLOW:
-                            tau = splat(taus[p])
-                            weight = if_above(minimum(tau - low, high - tau), 0.0, _cubic(tau, line), 0.0)
-                            store(sums, at + p, load(sums, at + p) + weight * likelihood)
+                    weighted = (line[0] * likelihood, crest * likelihood, line[2], trough, line[4], passing)
+                    for p in range(highest_point):
+                        tau, before = splat(taus[p]), load(sums, at + p)
+                        after = if_above(tau, low, before + _cubic(tau, weighted), before)
+                        store(sums, at + p, if_above(high, tau, after, before))
                 at += taus.size
                 for p in range(channels - FIRST_POINT - taus.size):
                     if taus[p] < _UNDERFLOW:
