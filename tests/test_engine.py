@@ -64,6 +64,10 @@ def test_a_voyage_pairs_each_record_with_its_own_course(no_compute):
     assert voyage.isel(time=2).to_dataarray().isnull().all()
 
 
+def test_a_series_keeps_its_labels():
+    assert hindcast(3).palm.overtaking_rate(along_time([1, 2, 3]).to_series()).rate.dims == ("time",)
+
+
 def test_depth_comes_from_the_dataset_unless_given():
     seas = hindcast(2)
     shallow = seas.assign(dpt=along_time([30, np.nan], units="ft"))
@@ -94,6 +98,7 @@ def test_depth_comes_from_the_dataset_unless_given():
         ({"cutoff": 1.25}, "bare number is ambiguous"),
         ({"cutoff": "3 kg"}, "cutoff cannot be"),
         ({"cutoff": "-3 m"}, "positive"),
+        ({"cutoff": "50 s"}, "drops the whole spectrum"),
         ({"cutoff": None}, "needs a cutoff"),
         ({"half_length": 30}, "pair"),
         ({"half_length": (90, 30)}, "lowest, highest"),

@@ -44,6 +44,12 @@ def test_spreading_has_its_first_moment_and_none_is_long_crested():
     assert xpalm.jonswap(5, 10, direction=272).palm.moments(heading=2).lambda11 == pytest.approx(0, abs=1e-12)
 
 
+def test_a_sweep_over_the_direction():
+    lambda11 = xpalm.jonswap(5, 10, direction=[0, 180], spreading=4).palm.moments(heading=0).lambda11
+    assert lambda11.sel(direction=0) == pytest.approx(-float(lambda11.sel(direction=180)))
+    assert lambda11.sel(direction=0) > 0
+
+
 def test_seas_add():
     total = xpalm.tma(3, 14, 20, direction=200, spreading=30) + xpalm.tma(4, 7, 20, direction=300, spreading=4)
     assert total.palm.moments().hs == pytest.approx(5)

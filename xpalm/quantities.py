@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from .errors import ArgumentError, UnitsError
@@ -34,6 +35,8 @@ def _is_sequence(value: Any) -> bool:
 
 def _with_units(value: Any, name: str) -> tuple[xr.DataArray, str | None]:
     """One value or array, and its units if it has any."""
+    if isinstance(value, pd.Series) and value.index.name:
+        value = value.to_xarray()
     if isinstance(value, xr.DataArray):
         array = dequantified(value.to_dataset(name="__value__"))["__value__"]
         units = units_of(array)

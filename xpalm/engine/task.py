@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import PluginError
+from ..errors import ArgumentError, PluginError
 from ..theory.arrays import Array
 from ..theory.dispersion import angular_frequency
 from ..theory.grid import Grid
@@ -52,6 +52,10 @@ class Task:
             omega, kappa = arrays["cutoff_omega"], arrays["cutoff_kappa"]
             check_values("cutoff", np.minimum(np.minimum(omega, kappa), 1), Argument("1", sign="positive"))
             cutoff = np.minimum(omega, angular_frequency(kappa, depth))
+            if np.any(cutoff <= self.grid.omega_edges[0]):
+                raise ArgumentError(
+                    f"The cutoff drops the whole spectrum, which begins at {self.grid.freq[0]:.3g} Hz. Check its units."
+                )
         heading = arrays["relative_heading" if self.relative else "heading"]
         return Sea(arrays["efth"], self.grid, heading=heading, relative=self.relative, depth=depth, cutoff=cutoff)
 

@@ -62,7 +62,10 @@ def height_length(
     if drawn:
         ax.set(xlim=(0, right), ylim=(0, top))
     for lines, levels in drawn:
-        ax.clabel(lines, fmt=levels, fontsize=7)
+        paths = [path.vertices for path in lines.get_paths() if len(path.vertices)]
+        ax.clabel(
+            lines, fmt=levels, fontsize=8, manual=[points[np.argmax(points @ [1 / right, 1 / top])] for points in paths]
+        )
     ax.set(xlabel=label(pdf.half_length), ylabel=label(pdf.height))
     ax.grid(alpha=0.3)
     if ax.get_legend_handles_labels()[0]:

@@ -92,4 +92,6 @@ def find_axis(
         # A bulk direction along time is no axis.
         and (key in density.dims or variable.dims[0] not in ds.variables)
     ]
-    return ds[min(found, key=lambda key: key not in density.dims)] if found else None
+    # The first name wins: a sweep of jonswap over `direction` has that dimension beside `dir`.
+    found.sort(key=lambda key: (key not in density.dims, [*names, str(key).lower()].index(str(key).lower())))
+    return ds[found[0]] if found else None
