@@ -127,7 +127,7 @@ class Integrator:
         with collector_paused_while_compiling(run_jobs):
             for own in np.unique(crowding):
                 part = jobs._replace(batches=np.ascontiguousarray(jobs.batches * (crowding == own)))
-                order = likeliest_first[part.batches.any(axis=1)[likeliest_first]]
+                order = likeliest_first[part.batches[likeliest_first].any(axis=1)]
                 run_jobs(self._seas, part, order, settings._replace(crowding=own), largest, sums, rarity)
         value, variance = sums[:, :, 0] / rate[..., None], sums[:, :, 1] / rate[..., None] ** 2
         return Estimate(value, variance, rarity, np.where(jobs.levels < 0, -1 - jobs.levels, jobs.levels))
