@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-SWEEP = "--estimator overtaking_rate --speed 2:20:2kn --heading 0:360:15 --quiet"
+SWEEP = "--estimator overtaking_rate --speed 2:20:2kn --heading 0:360:15 --quiet --overwrite"
 
 
 def sweep(source: Path) -> tuple[float, float]:
@@ -32,6 +32,7 @@ if __name__ == "__main__":
         for years in (1, 10):
             source = Path(folder, f"{years}.nc")
             synthetic_hindcast(8760 * years, lazy=True).to_netcdf(source)
+            sweep(source)  # to warm up
             seconds, gigabytes = sweep(source)
             times.append(seconds)
             print(

@@ -30,6 +30,9 @@ def in_memory(task: Task, arrays: list[Array], sizes: Sizes, block: Sizes) -> di
         cut = {dim: slice(start, start + block[dim]) for dim, start in zip(task.dims, starts, strict=True)}
         blocks = (_part(array, dims, cut) for array, dims in zip(arrays, task.inputs.values(), strict=True))
         for name, values in task(*blocks).items():
+            if not any(starts):  # laid out in memory as its blocks are, so that they are copied in long runs
+                axes = [axis for axis, dim in enumerate(task.dims) if dim not in task.outputs[name]]
+                results[name] = np.empty_like(values.squeeze(tuple(axes)), shape=shapes[name])
             target = _part(results[name], task.outputs[name], cut)
             if all(cut[dim].start == 0 for dim in task.dims if dim not in task.outputs[name]):
                 target[...] = values.reshape(target.shape)

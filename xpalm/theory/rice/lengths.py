@@ -193,7 +193,7 @@ def integrate(
         rough |= jump_error(panels) > 0.4 * allowed[panels.case, :, 0]
         if all_waves and not tails:
             # The estimates of error are wary. Where the total is known and is met, only their worst count.
-            met = (np.abs(value[..., MASS] - 1) < tolerance)[panels.case]
+            met = (np.abs(value[..., MASS] - 1) < 1.5 * tolerance)[panels.case]
             rough &= ~met | (quadrature > 3 * allowed[panels.case]).any(axis=-1)
         if work.round_number > _MOST_ROUNDS:
             break
