@@ -11,7 +11,7 @@ from .engine.contract import Argument
 from .errors import ArgumentError
 from .quantities import Physical, aligned, as_array
 from .theory.arrays import Array
-from .units import dequantified
+from .units import dequantified, dequantified_array
 
 _WEIGHT = Argument("1", sign="non-negative")
 _DURATION = Argument("s", "duration that the risk is for", sign="non-negative")
@@ -41,6 +41,11 @@ def _checked(values: Array, name: str, rule: Argument) -> Array:
     return values
 
 
+def _as_in(result: xr.Dataset, dim: Hashable) -> Hashable:
+    """A dimension's name in the result, which differs where an output took the original one."""
+    return f"input_{dim}" if dim not in result.dims and f"input_{dim}" in result.dims else dim
+
+
 def _weights(result: xr.Dataset, dims: list[Hashable], weights: object) -> xr.Variable:
     if weights is None:
         return xr.Variable((), 1.0)
@@ -49,10 +54,7 @@ def _weights(result: xr.Dataset, dims: list[Hashable], weights: object) -> xr.Va
         if len(dims) != 1 or values.ndim != 1:
             raise ArgumentError("weights must be a DataArray, unless they are one sequence along one dimension.")
         weights = xr.DataArray(values, dims=dims)
-    weights = dequantified(weights.to_dataset(name="__weights__"))["__weights__"]
-    weights = weights.rename(
-        {d: f"input_{d}" for d in weights.dims if d not in result.dims and f"input_{d}" in result.dims}
-    )
+    weights = dequantified_array(weights).rename({dim: _as_in(result, dim) for dim in weights.dims})
     if foreign := set(weights.dims) - set(result.dims):
         raise ArgumentError(
             f"weights lie along {sorted(map(str, foreign))}, but the result has only {list(result.dims)}."
@@ -72,7 +74,7 @@ def _weights(result: xr.Dataset, dims: list[Hashable], weights: object) -> xr.Va
 
 def _dims(result: xr.Dataset, dim: Hashable | Iterable[Hashable]) -> list[Hashable]:
     given = [dim] if isinstance(dim, str) or not isinstance(dim, Iterable) else list(dim)
-    dims = [f"input_{d}" if d not in result.dims and f"input_{d}" in result.dims else d for d in given]
+    dims = [_as_in(result, d) for d in given]
     if not dims or not set(dims) <= set(result.dims):
         raise ArgumentError(f"dim={dim!r} must name dimensions of the result, which has {list(result.dims)}.")
     return dims

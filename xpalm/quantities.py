@@ -13,7 +13,7 @@ from .errors import ArgumentError, UnitsError
 from .units import (
     FREQUENCY_KINDS,
     conversion_factor,
-    dequantified,
+    dequantified_array,
     is_quantity,
     parse,
     split_quantity,
@@ -38,7 +38,7 @@ def _with_units(value: Any, name: str) -> tuple[xr.DataArray, str | None]:
     if isinstance(value, pd.Series) and value.index.name:
         value = value.to_xarray()
     if isinstance(value, xr.DataArray):
-        array = dequantified(value.to_dataset(name="__value__"))["__value__"]
+        array = dequantified_array(value)
         units = units_of(array)
     else:
         units = None

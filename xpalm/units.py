@@ -127,5 +127,9 @@ def dequantified(ds: xr.Dataset) -> xr.Dataset:
     return xr.Dataset({name: plain[name] for name in ds.data_vars}, {name: plain[name] for name in ds.coords}, ds.attrs)
 
 
+def dequantified_array(array: xr.DataArray) -> xr.DataArray:
+    return dequantified(array.to_dataset(name="__values__"))["__values__"]
+
+
 def units_of(variable: xr.DataArray | xr.Variable) -> str | None:
     return str(variable.attrs.get("units", "")).strip() or None

@@ -33,11 +33,15 @@ def _rice() -> Any:
     return rice
 
 
-def _finished(result: dict[str, Array], sea: Sea, speed: Array | None) -> dict[str, Array]:
+def _warned(result: dict[str, Array]) -> dict[str, Array]:
     if np.any(result["converged"] == 0):
         message = "The work limit was reached before the accuracy asked for. `converged` is 0 where this happened."
         warnings.warn(message, PalmWarning, stacklevel=2)
-    return {"rate": rate(sea, speed)} | result
+    return result
+
+
+def _finished(result: dict[str, Array], sea: Sea, speed: Array | None) -> dict[str, Array]:
+    return _warned(result) | {"rate": rate(sea, speed)}
 
 
 def _shared_outputs(*speed: str) -> dict[str, Output]:
@@ -182,4 +186,4 @@ def _sample(units: str, long_name: str) -> Output:
 )
 def simulate(sea: Sea, speed: Array | None, waves: int, seed: int) -> dict[str, Array]:
     """Waves counted in a simulated sea, with no Rice formula: along the heading, or overtaking if speed is given."""
-    return _finished(simulation.simulate(sea, speed, waves, seed), sea, speed)
+    return _warned(simulation.simulate(sea, speed, waves, seed))

@@ -2,7 +2,6 @@
 
 import csv
 import json
-from itertools import product
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.chunking import Limit, shrunk
+from ..engine.chunking import at_most, cuts
 from ..errors import ArgumentError
 
 _ROWS_AT_A_TIME = 2**18
@@ -43,13 +42,10 @@ def write(result: xr.Dataset, path: Path) -> None:
     unlabelled = {dim: np.arange(size) for dim, size in sizes.items() if dim not in result.coords}
     result = result.assign_coords(unlabelled)
     names = list(dict.fromkeys([*dims, *result.coords, *result.data_vars]))
-    block = shrunk(sizes, dims, [Limit([(1, tuple(dims))], _ROWS_AT_A_TIME)])
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file, lineterminator="\n").writerow([*map(_as_text, names), *_IN_EVERY_ROW])
-        for starts in product(*(range(0, sizes[dim], block[dim]) for dim in dims)):
-            part = result.isel(
-                {dim: slice(start, start + block[dim]) for dim, start in zip(dims, starts, strict=True)}
-            ).compute()
+        for cut in cuts(sizes, at_most(sizes, _ROWS_AT_A_TIME)):
+            part = result.isel(cut).compute()
             frame = pd.DataFrame(
                 {name: _column(part.variables[name], {dim: part.sizes[dim] for dim in dims}) for name in names}
             )

@@ -36,9 +36,9 @@ def _selected(result: xr.Dataset, choice: str) -> xr.Dataset:
     wanted = (
         np.datetime64(text) if labels.dtype.kind == "M" else float(as_array(text, dim, labels.attrs.get("units", "1")))
     )
-    chosen = result.isel({dim: int(np.argmin(np.abs(labels.values - wanted)))})
-    click.echo(f"Nearest {dim}: {labels.values[np.argmin(np.abs(labels.values - wanted))]}", err=True)
-    return chosen
+    nearest = int(np.argmin(np.abs(labels.values - wanted)))
+    click.echo(f"Nearest {dim}: {labels.values[nearest]}", err=True)
+    return result.isel({dim: nearest})
 
 
 def _title(result: xr.Dataset) -> str:

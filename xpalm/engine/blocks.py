@@ -1,21 +1,16 @@
 """Running a task over all blocks: in memory, or as a dask graph."""
 
 from collections.abc import Hashable, Mapping
-from itertools import product
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from ..theory.arrays import Array
+from .chunking import cuts
 from .task import Dims, Task
 
 Sizes = Mapping[Hashable, int]
-
-
-def own_axis(task: Task, name: str) -> dict[str, int]:
-    dim = task.estimator.outputs[name].dim
-    return {dim[0]: int(task.settings[dim[1]])} if dim else {}
 
 
 def _part(array: Array, dims: Dims, cut: Mapping[Hashable, slice]) -> Array:
@@ -24,13 +19,12 @@ def _part(array: Array, dims: Dims, cut: Mapping[Hashable, slice]) -> Array:
 
 
 def in_memory(task: Task, arrays: list[Array], sizes: Sizes, block: Sizes) -> dict[str, Array]:
-    shapes = {name: (*(sizes[d] for d in dims), *own_axis(task, name).values()) for name, dims in task.outputs.items()}
+    shapes = {name: (*(sizes[d] for d in dims), *task.own_axis(name).values()) for name, dims in task.outputs.items()}
     results = {name: np.empty(shape) for name, shape in shapes.items()}
-    for starts in product(*(range(0, sizes[dim], block[dim]) for dim in task.dims)):
-        cut = {dim: slice(start, start + block[dim]) for dim, start in zip(task.dims, starts, strict=True)}
+    for number, cut in enumerate(cuts({dim: sizes[dim] for dim in task.dims}, block)):
         blocks = (_part(array, dims, cut) for array, dims in zip(arrays, task.inputs.values(), strict=True))
         for name, values in task(*blocks).items():
-            if not any(starts):  # laid out in memory as its blocks are, so that they are copied in long runs
+            if number == 0:  # laid out in memory as its blocks are, so that they are copied in long runs
                 axes = [axis for axis, dim in enumerate(task.dims) if dim not in task.outputs[name]]
                 results[name] = np.empty_like(values.squeeze(tuple(axes)), shape=shapes[name])
             target = _part(results[name], task.outputs[name], cut)
@@ -61,7 +55,7 @@ def lazily(task: Task, arrays: list[Any], block: Sizes) -> dict[str, Any]:
     results = {}
     for name, dims in task.outputs.items():
         constant = tuple(axis[dim] for dim in task.dims if dim not in dims)
-        new = dict(enumerate(own_axis(task, name).values(), spare))
+        new = dict(enumerate(task.own_axis(name).values(), spare))
         values = da.blockwise(
             itemgetter(name),
             (*index, *new),

@@ -1,7 +1,8 @@
 """Choosing blocks, so that a task's memory and time stay bounded whatever is asked for."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 from math import prod
 
 TASK_NUMBERS = 2**21  # in all outputs of a task; the formulas' temporaries take about ten times that
@@ -43,3 +44,14 @@ def shrunk(block: Mapping[Hashable, int], order: Iterable[Hashable], limits: lis
             low, high = (middle, high) if fits else (low, middle - 1)
         block[dim] = _even_part(block[dim], low)
     return block
+
+
+def at_most(block: Mapping[Hashable, int], elements: int) -> dict[Hashable, int]:
+    """The block with no more than so many elements, cut along its first dimensions first."""
+    return shrunk(block, block, [Limit([(1, tuple(block))], elements)])
+
+
+def cuts(sizes: Mapping[Hashable, int], block: Mapping[Hashable, int]) -> Iterator[dict[Hashable, slice]]:
+    """The slices of every block, with the last dimension of `sizes` varying fastest."""
+    for starts in product(*(range(0, size, block[dim]) for dim, size in sizes.items())):
+        yield {dim: slice(start, start + block[dim]) for dim, start in zip(sizes, starts, strict=True)}

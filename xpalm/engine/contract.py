@@ -4,7 +4,7 @@ import importlib
 import inspect
 import keyword
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Literal, get_args
 
@@ -84,7 +84,7 @@ class Estimator:
     needs_cutoff: bool = False
     cases_per_task: int | None = None
     contract: int = CONTRACT_VERSION
-    package: str = field(default="", compare=False)
+    package: str = ""
 
     def __post_init__(self) -> None:
         problem = next(iter(self._problems()), None)

@@ -8,7 +8,6 @@ import xarray as xr
 
 from .._version import __version__
 from .binding import Call
-from .blocks import own_axis
 from .contract import Estimator, Output
 from .task import Task
 
@@ -75,12 +74,12 @@ def _result_attributes(estimator: Estimator, spectra: xr.Dataset, call: Call) ->
 def labelled(task: Task, values: dict[str, Any], spectra: xr.Dataset, call: Call) -> xr.Dataset:
     result = _coordinates(spectra, call, task.dims)
     # A sweep of jonswap over hs has a dimension with the name of an output of `moments`.
-    names = {*task.outputs, *(dim for name in task.outputs for dim in own_axis(task, name))}
+    names = {*task.outputs, *(dim for name in task.outputs for dim in task.own_axis(name))}
     renamed: dict[Hashable, Hashable] = {n: f"input_{n}" for n in (*task.dims, *result.coords) if n in names}
     if renamed:
         result = result.rename({old: new for old, new in renamed.items() if old in result.coords})
     variables = {}
     for name, dims in task.outputs.items():
         attributes = _output_attributes(task.estimator.outputs[name], call, task.outputs)
-        variables[name] = ((*(renamed.get(d, d) for d in dims), *own_axis(task, name)), values[name], attributes)
+        variables[name] = ((*(renamed.get(d, d) for d in dims), *task.own_axis(name)), values[name], attributes)
     return xr.Dataset(variables, result.coords, _result_attributes(task.estimator, spectra, call))

@@ -66,6 +66,10 @@ def _task(estimator: Estimator, efth: xr.DataArray, call: Call) -> tuple[Task, D
     return Task(estimator, grid, dims, inputs, outputs, call.settings, call.rules, call.relative), cases
 
 
+def _output_sizes(task: Task) -> list[tuple[int, Dims]]:
+    return [(prod(task.own_axis(name).values()), dims) for name, dims in task.outputs.items()]
+
+
 def _block(task: Task, cases: Dims, start: dict[Hashable, int]) -> dict[Hashable, int]:
     """Records are cut first. The other dimensions are cut alike in memory and with dask, so the results agree."""
     water = tuple(
@@ -74,11 +78,10 @@ def _block(task: Task, cases: Dims, start: dict[Hashable, int]) -> dict[Hashable
         if any(d in task.inputs.get(n, ()) for n in ("efth", "depth", "cutoff_omega", "cutoff_kappa"))
     )
     headings = task.inputs["relative_heading" if task.relative else "heading"]
-    outputs = [(prod(blocks.own_axis(task, name).values()), dims) for name, dims in task.outputs.items()]
     costly = task.estimator.cases_per_task
     limits = [
         Limit([(task.grid.freq.size * max(task.grid.travel.size, 8), water)], chunking.SPECTRA_NUMBERS),
-        Limit(outputs, chunking.COSTLY_TASK_NUMBERS if costly else chunking.TASK_NUMBERS),
+        Limit(_output_sizes(task), chunking.COSTLY_TASK_NUMBERS if costly else chunking.TASK_NUMBERS),
         *([Limit([(1, cases)], costly)] if costly else []),
     ]
     return chunking.shrunk(start, dict.fromkeys(water + headings + task.dims), limits)
@@ -99,9 +102,8 @@ def run(estimator: Estimator, spectra: Any, args: tuple[Any, ...], kwargs: dict[
     for variable in variables:
         start |= {dim: min(start[dim], max(*c, 1)) for dim, c in variable.chunksizes.items() if dim in start}
     block = _block(task, cases, start)
-    own = {name: blocks.own_axis(task, name) for name in task.outputs}
     if not lazy:
-        numbers = sum(prod(sizes[d] for d in dims) * prod(own[name].values()) for name, dims in task.outputs.items())
+        numbers = sum(each * prod(sizes[d] for d in dims) for each, dims in _output_sizes(task))
         advice = (
             "Chunk the input, as in ds.chunk(time=100), and write the result with to_zarr or pool it with long_term."
         )

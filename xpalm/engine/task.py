@@ -46,6 +46,11 @@ class Task:
             raise PluginError(f"{self.estimator.name} must return a dict of arrays, not {type(results).__name__}.")
         return {name: self._output(name, results, sizes, unusable) for name in self.outputs}
 
+    def own_axis(self, name: str) -> dict[str, int]:
+        """The name and size of an output's own last dimension, if it has one."""
+        dim = self.estimator.outputs[name].dim
+        return {dim[0]: int(self.settings[dim[1]])} if dim else {}
+
     def _sea(self, arrays: dict[str, Array]) -> Sea:
         depth, cutoff = arrays.get("depth", np.array(np.inf)), np.array(np.inf)
         if "cutoff_omega" in arrays:
@@ -74,9 +79,8 @@ class Task:
         if name not in results:
             raise PluginError(f"{self.estimator.name} declares the output {name!r}, but returns only {list(results)}.")
         shape = tuple(size if dim in self.outputs[name] else 1 for dim, size in zip(self.dims, sizes, strict=True))
-        own = self.estimator.outputs[name].dim
-        if own:
-            shape, unusable = (*shape, int(self.settings[own[1]])), unusable[..., None]
+        if own := self.own_axis(name):
+            shape, unusable = (*shape, *own.values()), unusable[..., None]
         values = np.asarray(results[name], float)
         try:
             if values.ndim not in (0, len(shape)):

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from ..engine.chunking import at_most
 from ..errors import PalmWarning, SpectrumError
 from ..theory.arrays import Array
 from ..theory.spreading import DIRECTIONS, directional_density
@@ -16,7 +17,7 @@ from .form import CHUNK_NUMBERS
 DENSITY_NAMES = ("spectral_wave_density", "waveEnergyDensity", "variance_density")
 NDBC_NAMES = ("mean_wave_dir", "principal_wave_dir", "wave_spectrum_r1", "wave_spectrum_r2")
 CDIP_FLAGS = {"waveFlagPrimary": "records", "waveFrequencyFlagPrimary": "frequency bands"}
-_MISSING = 999
+NDBC_MISSING = 999
 _DOUBTFUL_FLAGS = {3: "questionable", 4: "bad"}
 
 
@@ -46,10 +47,10 @@ def ndbc(ds: xr.Dataset, declared: Declarations) -> Description | None:
     found = _buoy(ds, declared, "NDBC", "spectral_wave_density", NDBC_NAMES)
     if found is None:
         return None
-    found = replace(found, density=found.density.where(found.density != _MISSING))
+    found = replace(found, density=found.density.where(found.density != NDBC_MISSING))
     if found.convention is None:
         return found
-    alpha1, alpha2, r1, r2 = (ds[name].where(ds[name] != _MISSING).astype(float) for name in NDBC_NAMES)
+    alpha1, alpha2, r1, r2 = (ds[name].where(ds[name] != NDBC_MISSING).astype(float) for name in NDBC_NAMES)
     first, second = (
         r * (np.cos(order * np.deg2rad(alpha)) + 1j * np.sin(order * np.deg2rad(alpha)))
         for order, r, alpha in ((1, r1, alpha1), (2, r2, alpha2))
@@ -117,11 +118,9 @@ def spread_over_directions(
     operands = [density, first, second]
     if any(operand.chunks is not None for operand in operands):
         own = next(operand for operand in operands if operand.chunks is not None).chunksizes
-        room, chunks = CHUNK_NUMBERS // (freq.size * DIRECTIONS.size), {"freq": -1}
-        for dim in reversed(density.dims[:-1]):
-            chunks[str(dim)] = max(1, min(max(own.get(dim, [density.sizes[dim]])), room))
-            room //= chunks[str(dim)]
-        operands = [operand.chunk({dim: chunks[str(dim)] for dim in operand.dims}) for operand in operands]
+        records = {dim: max(*own.get(dim, [density.sizes[dim]]), 1) for dim in density.dims[:-1]}
+        chunks = at_most(records, CHUNK_NUMBERS // (freq.size * DIRECTIONS.size)) | {"freq": -1}
+        operands = [operand.chunk({dim: chunks[dim] for dim in operand.dims}) for operand in operands]
     return xr.apply_ufunc(
         directional_density,
         *operands,

@@ -44,8 +44,8 @@ class Declarations:
 class Description:
     """Spectra with their axes still as they came. None means unknown; `convention` is a value of `CONVENTIONS`.
 
-    `coefficients` are a buoy's a1 + i b1 and a2 + i b2, in that convention. `units_certain` is for units that a
-    layout or the user vouches for, where the bare label would be ambiguous.
+    `coefficients` are a buoy's a1 + i b1 and a2 + i b2, in that convention. `units_certain` is for units that
+    the user vouches for, where the bare label would be ambiguous.
     """
 
     layout: str

@@ -7,7 +7,7 @@ from math import prod
 import numpy as np
 import xarray as xr
 
-from ..engine.chunking import Limit, shrunk
+from ..engine.chunking import at_most
 from ..errors import ArgumentError
 from ..memory import require_room
 from ..quantities import Physical, aligned, as_array, as_cutoff
@@ -15,11 +15,11 @@ from ..theory import shapes
 from ..theory.arrays import Array
 from ..theory.dispersion import angular_frequency
 from ..theory.grid import Grid, kept_fraction
+from ..theory.spreading import DIRECTIONS
 from . import form
 from .axes import standard_frequencies
 
 FREQUENCIES = 0.02 * 1.005 ** np.arange(786)  # to 1 Hz; steps this fine keep a cut moment within 1e-4
-DIRECTIONS = np.arange(0.0, 360.0, 5.0)
 _UNITS = {"hs": "m", "tp": "s", "gamma": "1", "shape": "1", "depth": "m", "direction": "degree", "spreading": "1"}
 
 
@@ -101,7 +101,7 @@ def _family(
     sizes = {dim: size for variable in variables for dim, size in variable.sizes.items()}
     if any(variable.chunks is not None for variable in variables):
         start = sizes | {dim: max(chunks) for variable in variables for dim, chunks in variable.chunksizes.items()}
-        block = shrunk(start, sizes, [Limit([(bins, tuple(sizes))], form.CHUNK_NUMBERS)])
+        block = at_most(start, form.CHUNK_NUMBERS // bins)
         variables = [v.chunk({dim: block[dim] for dim in v.dims}) if v.ndim else v for v in variables]
     else:
         require_room(8 * bins * prod(sizes.values()), "These spectra", "Chunk an argument, as in hs.chunk(time=1000).")

@@ -9,12 +9,11 @@ import pandas as pd
 import xarray as xr
 
 from ..errors import PalmWarning, SpectrumError
-from .buoys import NDBC_NAMES
+from .buoys import NDBC_MISSING, NDBC_NAMES
 from .text import read_lines
 
 _HEADER = re.compile(r"^[# \t]*(YY(?:YY)?\s+MM\s+DD\s+hh(?:\s+mm)?)\s+(\d*\.\d+\s+\d*\.\d+.*)", re.MULTILINE)
 _NAME = re.compile(r"(\w{5})([wdijk])(\w?\d{4}\b.*)", re.IGNORECASE)
-_MISSING = 999
 
 
 def recognises(head: str) -> bool:
@@ -57,7 +56,7 @@ def _table(path: Path) -> xr.DataArray:
         elif cells and not cells[0].startswith("#"):
             try:
                 rows.append(
-                    np.array([_MISSING if cell == "MM" else cell for cell in cells], float).reshape(
+                    np.array([NDBC_MISSING if cell == "MM" else cell for cell in cells], float).reshape(
                         dates + len(columns)
                     )
                 )
@@ -82,7 +81,7 @@ def _table(path: Path) -> xr.DataArray:
         raise SpectrumError(
             f"{path.name} holds an impossible date or frequency: {str(error).splitlines()[0]}"
         ) from None
-    data = np.where(values[:, dates:] == _MISSING, np.nan, values[:, dates:])
+    data = np.where(values[:, dates:] == NDBC_MISSING, np.nan, values[:, dates:])
     table = xr.DataArray(data, {"time": time.to_numpy("datetime64[ns]"), "frequency": frequency})
     if repeated := int(time.duplicated().sum()):
         warnings.warn(

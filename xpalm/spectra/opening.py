@@ -10,7 +10,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from ..engine.chunking import Limit, shrunk
+from ..engine.chunking import at_most
 from ..errors import PalmError, PalmWarning, SpectrumError
 from . import ndbc_text, netcdf, tables, text
 from .buoys import CDIP_FLAGS
@@ -50,7 +50,8 @@ def expand(paths: Paths) -> list[Path]:
         found += map(Path, matches)
     if not found:
         raise MissingFileError("No files are given.")
-    return [path for path in dict.fromkeys(found) if ndbc_text.density_file(path) not in found]
+    unique = dict.fromkeys(found)
+    return [path for path in unique if ndbc_text.density_file(path) not in unique]
 
 
 class MissingFileError(SpectrumError, FileNotFoundError):
@@ -105,10 +106,8 @@ def _chunked(ds: xr.Dataset, declared: Declarations, most_records: int | None) -
         found = describe(ds.chunk(), declared)
     spectral = {dim for axis in (found.frequency, found.direction) if axis is not None for dim in axis.dims}
     records = {dim: max(size, 1) for dim, size in found.density.sizes.items() if dim not in spectral}
-    limit = Limit(
-        [(1, tuple(records))], most_records or CHUNK_NUMBERS // max(prod(ds.sizes[dim] for dim in spectral), 1)
-    )
-    chunked = ds.chunk({**dict.fromkeys(ds.dims, -1), **shrunk(records, records, [limit])})
+    most = most_records or CHUNK_NUMBERS // max(prod(ds.sizes[dim] for dim in spectral), 1)
+    chunked = ds.chunk({**dict.fromkeys(ds.dims, -1), **at_most(records, most)})
     return chunked.assign({name: ds.variables[name] for name in CDIP_FLAGS if name in ds})
 
 

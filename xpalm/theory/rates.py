@@ -47,7 +47,7 @@ def overtaking_rate(sea: Sea, speed: Array, level: Array | float = 0.0) -> Array
 
 
 def _for_each_speed(speeds: Array, centre: Array, square: Array, scale: Array) -> Array:
-    """scale × mean_excess for many seas. Long loops on arrays that stay in the cache beat broadcasting threefold."""
+    """scale × mean_excess for many seas. One speed at a time, the loops are long and stay in the cache."""
     shape = np.broadcast_shapes(speeds.shape, centre.shape)
     speeds_first = np.argsort(
         np.equal(speeds.shape, 1), kind="stable"

@@ -64,8 +64,6 @@ class Sea:
 
     @cached_property
     def _kappa(self) -> Array:
-        if self.depth.size == 1:
-            return wavenumber(self._grid.omega, self.depth.item())
         depths, position = np.unique(self.depth, return_inverse=True)
         kappa = wavenumber(self._grid.omega, depths[:, None])
         return kappa[0] if depths.size == 1 else kappa[position.reshape(self.depth.shape)]

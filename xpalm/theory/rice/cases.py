@@ -23,7 +23,6 @@ class Layout:
         owners = [[g for g, span in enumerate(spans) if span[axis] != 1] for axis in range(len(self.shape))]
         self._owner = [users[0] if len(users) == 1 else 0 for users in owners]
         self._order = sorted(range(len(self.shape)), key=self._owner.__getitem__)
-        self._groups = len(groups)
 
     def _span(self, groups: Sequence[int]) -> tuple[int, ...]:
         return tuple(size if owner in groups else 1 for size, owner in zip(self.shape, self._owner, strict=True))

@@ -15,6 +15,8 @@ from .points import sobol_table
 from .sampling import FIRST_POINT
 
 _FIRST_CLASS, _CLASS_RATIO = 0.7, 3.0  # of speeds, in spreads of the waves' velocity by which the ship is faster
+_OUTRUNNING_STEPS = (4, 10, 40, 120, 350, 1200)  # in the same spreads; the resolution rises at each
+_CROWDING = np.array([1.0, 2.0, 3.0, 5.0, 9.0, 16.0, 30.0])
 MOST_PHASE = 1400.0  # the work limit on half-length × highest wavenumber
 MOST_BATCHES = 2048  # and on samples: 131,072 for each half-length, crossing and speed
 _STEPS = np.sort([n * 2**power for n in (2, 3) for power in range(11)])[:-1]
@@ -61,21 +63,24 @@ class Integrator:
         return MOST_PHASE / self.lines.highest_wavenumber[self.sea]
 
     @cached_property
+    def _outrunning(self) -> Array:
+        return self.lines.outrunning(self.sea, self.speeds)
+
+    @cached_property
     def first_levels(self) -> Array:
-        return np.searchsorted([4, 10, 40], self.lines.outrunning(self.sea, self.speeds))
+        return np.searchsorted(_OUTRUNNING_STEPS[:3], self._outrunning)
 
     @cached_property
     def _crowding(self) -> Array:
         """The waves that overtake a much faster ship are nearly flat somewhere, which takes closer points to judge."""
-        outrunning = self.lines.outrunning(self.sea, self.speeds)
-        return np.array([1.0, 2.0, 3.0, 5.0, 9.0, 16.0, 30.0])[np.searchsorted([4, 10, 40, 120, 350, 1200], outrunning)]
+        return _CROWDING[np.searchsorted(_OUTRUNNING_STEPS, self._outrunning)]
 
     @cached_property
     def _guides(self) -> Array:
         """For a ship that outruns the waves, a speed that stands for its class. The classes depend on the sea alone."""
         centre, spread = self.lines.velocity(self.sea)
         first = np.maximum(-centre / spread, _FIRST_CLASS)
-        outrunning = self.lines.outrunning(self.sea, self.speeds)
+        outrunning = self._outrunning
         classes = np.floor(np.log(np.maximum(outrunning / first, 1)) / np.log(_CLASS_RATIO))
         return np.where(outrunning < _FIRST_CLASS, IN_SPACE, centre + spread * first * _CLASS_RATIO ** (classes + 0.45))
 

@@ -110,8 +110,12 @@ class Lines:
     def highest_wavenumber(self) -> Array:
         return self.top * EDGES[BINS - np.argmax(self.variance[:, ::-1] > 0, axis=1)]
 
+    @cached_property
+    def _variance_below(self) -> Array:
+        return np.cumsum(self.variance, axis=1)
+
     def wavenumber_quantile(self, share: float) -> Array:
-        below = np.cumsum(self.variance, axis=1)
+        below = self._variance_below
         return self.top * CENTRES[np.argmax(below >= share * below[:, -1:], axis=1)]
 
     @cached_property

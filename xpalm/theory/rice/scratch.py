@@ -13,7 +13,7 @@ _LINE = 64  # bytes
 
 @intrinsic
 def _aligned(_: Any, buffer: Any, rows: Any, columns: Any) -> Any:
-    """A matrix inside the buffer that starts on a cache line. A vector that straddles two takes twice as long."""
+    """A matrix inside the buffer that starts on a cache line. A vector that straddles two is slower to load."""
     kind = buffer.copy(ndim=2)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
