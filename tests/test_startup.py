@@ -45,7 +45,7 @@ print(pint.get_application_registry().get() is registry, registry.preprocessors 
 def test_the_compiled_kernel_is_cached():
     code = """
 import xpalm
-from xpalm.theory.rice.kernel import run_jobs
+from xpalm.numerics.rice.kernel import run_jobs
 sea = xpalm.jonswap(5, 10)
 sea.palm.dangerous_waves(5, 6, cutoff="25 m"), sea.palm.spatial_extrema(9, 9, 1, -1, cutoff="25 m")
 print(sum(run_jobs.stats.cache_hits.values()), len(run_jobs.signatures))
@@ -56,7 +56,7 @@ print(sum(run_jobs.stats.cache_hits.values()), len(run_jobs.signatures))
 
 def test_it_works_where_no_cache_can_be_written(tmp_path):
     shutil.copytree(ROOT / "xpalm", tmp_path / "xpalm", ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "xpalm/theory/rice/__pycache__").touch()  # a file in the way stops even the superuser
+    (tmp_path / "xpalm/numerics/rice/__pycache__").touch()  # a file in the way stops even the superuser
     (tmp_path / "home").touch()
     environment = {k: v for k, v in os.environ.items() if k not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")}
     code = """

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 from ._version import __version__
 from .accessor import PalmAccessor
-from .engine.contract import CONTRACT_VERSION, SPEED, Argument, Estimator, Interval, Output, Setting, estimator
-from .engine.registry import estimators, register
+from .climate.pooling import long_term
+from .engine.contract import CONTRACT_VERSION, SPEED, Argument, Interval, Output, Setting
+from .engine.estimator import Estimator, estimator
 from .errors import ArgumentError, PalmError, PalmWarning, PluginError, SpectrumError, TooLargeError, UnitsError
-from .pooling import long_term
+from .io.opening import open_spectra
+from .registry import estimators, register
 from .spectra.families import jonswap, ochi_hubble, tma, torsethaugen
-from .spectra.opening import open_spectra
 from .theory.dispersion import GRAVITY, angular_frequency, wavenumber
 from .theory.sea import Sea
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import xarray as xr
 
-from .engine.registry import estimators
 from .quantities import Physical
+from .registry import estimators
 
 
 @xr.register_dataarray_accessor("palm")

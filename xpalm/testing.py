@@ -11,9 +11,10 @@ import numpy as np
 import xarray as xr
 
 from .engine.binding import array_names, bind
-from .engine.contract import REQUIRED, SPEED, Argument, Estimator, Interval
-from .engine.registry import estimators
+from .engine.contract import REQUIRED, SPEED, Argument, Interval
+from .engine.estimator import Estimator
 from .errors import ArgumentError, PalmWarning
+from .registry import estimators
 from .spectra.families import jonswap
 from .spectra.standard import unscreened
 from .units import parse

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..engine.contract import SPEED, Argument, Output, estimator
+from ..engine.contract import SPEED, Argument, Output
+from ..engine.estimator import estimator
 from ..theory import rates
 from ..theory.arrays import Array
 from ..theory.sea import Sea

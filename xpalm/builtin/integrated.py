@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.contract import SPEED, Argument, Interval, Output, Setting, estimator
+from ..engine.contract import SPEED, Argument, Interval, Output, Setting
+from ..engine.estimator import estimator
 from ..errors import PalmWarning
 from ..theory import simulation
 from ..theory.arrays import Array
@@ -28,7 +29,7 @@ _EXTREMA = {
 
 
 def _rice() -> Any:
-    from ..theory import rice
+    from ..numerics import rice
 
     return rice
 

@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from .._version import __version__
-from ..engine.registry import estimators
 from ..errors import PalmError, PalmWarning
-from ..spectra.opening import open_unscreened
+from ..io.opening import open_unscreened
+from ..registry import estimators
 from .options import reading_options, take_reading
 from .plotting import plot
 from .sweep import sweep
@@ -66,7 +66,7 @@ def demo(output: Path) -> None:
 @reading_options
 def info(files: tuple[str, ...], **options: Any) -> None:
     """Say how the spectra in FILES are understood."""
-    from ..spectra.report import report
+    from .report import report
 
     for name, text in report(open_unscreened(files, *take_reading(options))).items():
         click.echo(f"{name + ':':<18}{text}")

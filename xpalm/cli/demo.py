@@ -8,8 +8,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from .. import plot
+from ..climate.pooling import long_term
 from ..plot.labelling import KNOT
-from ..pooling import long_term
 from ..spectra.families import jonswap
 
 

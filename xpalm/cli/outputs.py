@@ -6,8 +6,8 @@ import xarray as xr
 
 from ..engine.labels import FORMAT_VERSION
 from ..errors import ArgumentError
-from ..spectra.netcdf import is_zarr_store
-from . import csv_format
+from ..io import csv_format
+from ..io.netcdf import is_zarr_store
 from .staging import Stage
 
 _SUFFIXES = (".nc", ".nc4", ".zarr", ".csv")

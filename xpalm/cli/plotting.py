@@ -8,8 +8,8 @@ import click
 import numpy as np
 import xarray as xr
 
+from ..climate.pooling import long_term
 from ..errors import ArgumentError
-from ..pooling import long_term
 from ..quantities import as_array
 from . import outputs
 

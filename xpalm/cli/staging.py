@@ -18,10 +18,10 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
+from ..climate.pooling import long_term
 from ..errors import ArgumentError
+from ..io.formats import ndbc_text
 from ..memory import require_room
-from ..pooling import long_term
-from ..spectra import ndbc_text
 
 Block = tuple[int, ...]
 

@@ -9,10 +9,11 @@ from typing import Any
 import click
 
 from .._version import __version__
-from ..engine.contract import REQUIRED, SEA_KEYWORDS, Estimator, Interval, Setting
-from ..engine.registry import estimators
+from ..engine.contract import REQUIRED, SEA_KEYWORDS, Interval, Setting
+from ..engine.estimator import Estimator
 from ..errors import ArgumentError
-from ..spectra.opening import expand, open_unscreened
+from ..io.opening import expand, open_unscreened
+from ..registry import estimators
 from . import outputs
 from .options import flag, parse_interval, parse_values, reading_options, take_reading
 from .plotting import check_figure_path, draw_to_file

@@ -11,7 +11,7 @@ from ..errors import ArgumentError
 from ..quantities import as_array, as_cutoff
 from ..spectra.form import DIRECTION_UNKNOWN
 from ..theory.arrays import Array
-from .contract import REQUIRED, SEA_KEYWORDS, Argument, Estimator, Interval, Setting
+from .contract import REQUIRED, SEA_KEYWORDS, Argument, Declaration, Interval, Setting
 
 SEA_ARGUMENTS = {
     "heading": Argument("degree", "heading, clockwise from north"),
@@ -96,7 +96,7 @@ def _interval(name: str, value: Any, argument: Interval) -> dict[str, xr.DataArr
     return ends
 
 
-def _given(estimator: Estimator, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
+def _given(estimator: Declaration, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
     try:
         given = estimator.signature.bind_partial(*args, **kwargs).arguments
     except TypeError as error:
@@ -114,7 +114,7 @@ def _given(estimator: Estimator, args: tuple[Any, ...], kwargs: dict[str, Any]) 
     return given
 
 
-def bind(estimator: Estimator, spectra: xr.Dataset, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Call:
+def bind(estimator: Declaration, spectra: xr.Dataset, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Call:
     given = _given(estimator, args, kwargs)
     if "heading" in given and "relative_heading" in given:
         raise ArgumentError("Both heading and relative_heading are given. Pass only one of them.")

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..chunking import cuts
 from ..theory.arrays import Array
-from .chunking import cuts
 from .task import Dims, Task
 
 Sizes = Mapping[Hashable, int]

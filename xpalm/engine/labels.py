@@ -8,7 +8,7 @@ import xarray as xr
 
 from .._version import __version__
 from .binding import Call
-from .contract import Estimator, Output
+from .contract import Declaration, Output
 from .task import Task
 
 FORMAT_VERSION = 1
@@ -54,7 +54,7 @@ def _output_attributes(output: Output, call: Call, present: Collection[str]) -> 
     return attributes | ({"pooling_given": output.given} if output.given and output.given in present else {})
 
 
-def _result_attributes(estimator: Estimator, spectra: xr.Dataset, call: Call) -> dict[str, Any]:
+def _result_attributes(estimator: Declaration, spectra: xr.Dataset, call: Call) -> dict[str, Any]:
     attributes = {
         "estimator": estimator.name,
         "xpalm_version": __version__,

@@ -6,15 +6,16 @@ from typing import Any
 
 import xarray as xr
 
+from .. import chunking
+from ..chunking import Limit
 from ..errors import ArgumentError
 from ..memory import require_room
 from ..quantities import aligned
 from ..spectra.standard import unscreened
 from ..theory.grid import Grid
-from . import blocks, chunking
+from . import blocks
 from .binding import Call, array_names, bind, check_order
-from .chunking import Limit
-from .contract import Argument, Estimator, Interval
+from .contract import Argument, Declaration, Interval
 from .labels import labelled
 from .task import Dims, Task
 
@@ -25,11 +26,11 @@ def _dims_of(arrays: Iterable[xr.DataArray]) -> Dims:
     return tuple(dict.fromkeys(dim for array in arrays for dim in array.dims if dim not in _SPECTRAL))
 
 
-def _own_arrays(estimator: Estimator, call: Call, names: Iterable[str]) -> list[xr.DataArray]:
+def _own_arrays(estimator: Declaration, call: Call, names: Iterable[str]) -> list[xr.DataArray]:
     return [call.own[n] for name in names for n in array_names(name, estimator.arguments[name]) if n in call.own]
 
 
-def _check(estimator: Estimator, efth: xr.DataArray, call: Call) -> None:
+def _check(estimator: Declaration, efth: xr.DataArray, call: Call) -> None:
     for name, array in call.labels.items():
         if set(array.dims) & set(_SPECTRAL):
             raise ArgumentError(f"{name} has a dimension 'freq' or 'dir', which belong to the spectrum. Rename it.")
@@ -42,7 +43,7 @@ def _check(estimator: Estimator, efth: xr.DataArray, call: Call) -> None:
             check_order(name, ends[0].variable, ends[1].variable)
 
 
-def _task(estimator: Estimator, efth: xr.DataArray, call: Call) -> tuple[Task, Dims]:
+def _task(estimator: Declaration, efth: xr.DataArray, call: Call) -> tuple[Task, Dims]:
     """The task, and the dimensions along which its cases lie."""
     physical = {name: a for name, a in estimator.arguments.items() if isinstance(a, Argument)}
     speed = [array for name, array in call.own.items() if name == "speed"]
@@ -87,7 +88,7 @@ def _block(task: Task, cases: Dims, start: dict[Hashable, int]) -> dict[Hashable
     return chunking.shrunk(start, dict.fromkeys(water + headings + task.dims), limits)
 
 
-def run(estimator: Estimator, spectra: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> xr.Dataset:
+def run(estimator: Declaration, spectra: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> xr.Dataset:
     standard = unscreened(spectra)
     call = bind(estimator, standard, args, kwargs)
     efth = standard["efth"]

@@ -11,7 +11,7 @@ from ..theory.dispersion import angular_frequency
 from ..theory.grid import Grid
 from ..theory.sea import Sea
 from .binding import array_names, check_order, check_values
-from .contract import Argument, Estimator, Interval
+from .contract import Argument, Declaration, Interval
 
 Dims = tuple[Hashable, ...]
 
@@ -20,7 +20,7 @@ Dims = tuple[Hashable, ...]
 class Task:
     """`inputs` and `outputs` give each array's dimensions, in the order of `dims`. The density is the first input."""
 
-    estimator: Estimator
+    estimator: Declaration
     grid: Grid
     dims: Dims
     inputs: dict[str, Dims]

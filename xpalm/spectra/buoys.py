@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from ..engine.chunking import at_most
+from ..chunking import at_most
 from ..errors import PalmWarning, SpectrumError
 from ..theory.arrays import Array
 from ..theory.spreading import DIRECTIONS, directional_density

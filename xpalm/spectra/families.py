@@ -7,7 +7,7 @@ from math import prod
 import numpy as np
 import xarray as xr
 
-from ..engine.chunking import at_most
+from ..chunking import at_most
 from ..errors import ArgumentError
 from ..memory import require_room
 from ..quantities import Physical, aligned, as_array, as_cutoff

@@ -1,1 +1,1 @@
-"""The paper in plain NumPy, SciPy and Numba. Everything is in SI, and nothing here knows labels or units."""
+"""The paper in plain NumPy and SciPy. Everything is in SI, and nothing here knows labels or units."""

@@ -1,0 +1,1 @@
+"""Many sea states: pooling, voyages, scatter diagrams and return levels."""

@@ -1,0 +1,72 @@
+"""`Estimator`, a declaration that can be called, and the decorator that makes one."""
+
+import importlib
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import xarray as xr
+
+from .contract import CONTRACT_VERSION, REQUIRED, Argument, Declaration, Output, Setting
+from .run import run
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimator(Declaration):
+    """A function of arrays with its declarations. Call it with a dataset, or as `ds.palm.<name>` once registered."""
+
+    def __call__(self, spectra: xr.Dataset | xr.DataArray, /, *args: Any, **kwargs: Any) -> xr.Dataset:
+        return run(self, spectra, args, kwargs)
+
+    def __repr__(self) -> str:
+        return f"<xpalm estimator {self.name}{self.signature.replace(return_annotation=REQUIRED)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The decorator puts the estimator where pickle would look for its function.
+        module, name = getattr(self.function, "__module__", None), getattr(self.function, "__qualname__", "")
+        if module and module != "__main__" and getattr(_find(module, name), "function", None) is self.function:
+            return _rebuild, (
+                module,
+                name,
+                {f.name: getattr(self, f.name) for f in fields(self) if f.name != "function"},
+            )
+        return Estimator, tuple(getattr(self, f.name) for f in fields(self))
+
+
+def _find(module: str, name: str) -> Any:
+    try:
+        return getattr(importlib.import_module(module), name, None)
+    except ImportError:
+        return None
+
+
+def _rebuild(module: str, name: str, declarations: dict[str, Any]) -> Estimator:
+    return Estimator(function=getattr(importlib.import_module(module), name).function, **declarations)
+
+
+def estimator(
+    *,
+    outputs: Mapping[str, Output],
+    arguments: Mapping[str, Argument | Setting] | None = None,
+    name: str | None = None,
+    needs_cutoff: bool = False,
+    cases_per_task: int | None = None,
+    contract: int = CONTRACT_VERSION,
+) -> Callable[[Callable[..., Mapping[str, Any]]], Estimator]:
+    """Turns `function(sea, **arguments) -> {output: array}` into an estimator. This registers nothing.
+
+    `cases_per_task` keeps the tasks of a costly estimator short: a case is one sea with one value of each argument
+    that is not `points`. `contract` is the version of this contract that the estimator is written for.
+    """
+
+    def declare(function: Callable[..., Mapping[str, Any]]) -> Estimator:
+        declared, own = dict(arguments or {}), inspect.signature(function).parameters
+        for key, argument in declared.items():
+            if isinstance(argument, Argument) and argument.default is REQUIRED and key in own:
+                declared[key] = replace(argument, default=own[key].default)
+        return Estimator(
+            name or function.__name__, function, declared, dict(outputs), needs_cutoff, cases_per_task, contract
+        )
+
+    return declare

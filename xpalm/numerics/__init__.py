@@ -1,0 +1,1 @@
+"""What `theory` defines, computed fast. Each part is tested against its plain version there."""

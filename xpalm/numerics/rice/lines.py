@@ -1,0 +1,140 @@
+"""Seas along their headings: variance, and variance times signed frequency, over the wavenumber along the heading."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...theory.arrays import Array
+from ...theory.cells import Cells
+from ...theory.rates import mean_excess
+from ..compiled.compiling import entry_point
+
+BINS = 1024
+EDGES = np.linspace(0, 1, BINS + 1) ** 2  # of the highest wavenumber; finer where the long waves are
+CENTRES = (EDGES[1:] + EDGES[:-1]) / 2
+WIDTHS = np.diff(EDGES)
+IN_SPACE = -1.0  # stands for a speed, in a count along the heading
+
+_ROUND_OFF = 1e-12
+_NEGLIGIBLE_CURVATURE = 1e-6
+
+
+@entry_point
+def _deposit(variance: Array, bands: Array, sectors: Array, steps: Array) -> None:
+    """Each cell as a box over |k|, with ω linear across it. A box is a step up at one end and down at the other."""
+    for band in range(variance.shape[0]):
+        kappa, kappa_width, omega, omega_width = bands[0, band], bands[1, band], bands[2, band], bands[3, band]
+        for sector in range(variance.shape[1]):
+            if variance[band, sector] <= 0:
+                continue
+            cosine = sectors[0, sector]
+            k, along, across = kappa * abs(cosine), kappa_width * abs(cosine), kappa * sectors[1, sector]
+            width = math.sqrt(along * along + across * across) + 1e-7
+            level = variance[band, sector] / width
+            sign = 1.0 if cosine > 0 else -1.0
+            rise = sign * level * along * omega_width / (width * width)
+            start = sign * level * omega - rise * k
+            low, high = k - width / 2, k + width / 2
+            for end in range(2 if low >= 0 else 4):
+                # What lies below k = 0 is folded back, and travels the other way.
+                at = (max(low, 0.0), high, 0.0, -low)[end]
+                step = 1.0 - 2.0 * (end % 2)
+                offset = start if end < 2 else -start
+                i = min(int(BINS * math.sqrt(at)), BINS - 1)
+                before = at - (i / BINS) ** 2
+                steps[i, 0] += step * level
+                steps[i, 1] += step * offset
+                steps[i, 2] += step * rise
+                steps[i, 3] -= step * level * before
+                steps[i, 4] -= step * (offset + rise * (at - before / 2)) * before
+
+
+def _project(cells: Cells, heading: float) -> tuple[Array, Array, float, float]:
+    angle = cells.travel - heading
+    sectors = np.stack([np.cos(angle), np.abs(np.sin(angle)) * cells.travel_width])
+    top = float((cells.kappa[-1] + cells.kappa_width[-1]) * np.max(np.abs(sectors[0]) + sectors[1])) * 1.001
+    bands = np.stack([cells.kappa / top, cells.kappa_width / top, cells.omega, cells.omega_width])
+    steps = np.zeros((BINS, 5))
+    _deposit(np.ascontiguousarray(cells.variance), bands, sectors, steps)
+    level, offset, rise = np.cumsum(steps[:, :3], axis=0).T
+    lambda02 = cells.variance.sum(axis=1) @ (cells.omega**2 + cells.omega_width**2 / 12)
+    return level * WIDTHS + steps[:, 3], (offset + rise * CENTRES) * WIDTHS + steps[:, 4], top, lambda02
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """One row for each sea. Bin i of a sea is centred on the wavenumber `top` × CENTRES[i]."""
+
+    variance: Array
+    flux: Array
+    top: Array
+    lambda02: Array
+
+    @classmethod
+    def along(cls, seas: Iterable[tuple[Cells, float]]) -> "Lines":
+        projected = [_project(*sea) for sea in seas]
+        if not projected:
+            return cls(np.empty((0, BINS)), np.empty((0, BINS)), np.empty(0), np.empty(0))
+        variance, flux, top, lambda02 = map(np.array, zip(*projected, strict=True))
+        variance *= variance > _ROUND_OFF * variance.max(axis=1, keepdims=True)
+        curvature = np.cumsum(variance * CENTRES**4, axis=1)
+        variance[:, 1:] *= curvature[:, :-1] < (1 - _NEGLIGIBLE_CURVATURE) * curvature[:, -1:]
+        return cls(variance, flux * (variance > 0), top, lambda02)
+
+    def _moment(self, order: int) -> Array:
+        # Summed row by row: a matrix product's last bits would depend on the other seas in the block.
+        spread = order * (order - 1) / 24 * (WIDTHS / CENTRES) ** 2
+        return (self.variance * (CENTRES**order * (1 + spread))).sum(axis=1) * self.top**order
+
+    @cached_property
+    def lambda00(self) -> Array:
+        return self._moment(0)
+
+    @cached_property
+    def lambda20(self) -> Array:
+        return self._moment(2)
+
+    @cached_property
+    def mean_wavenumber(self) -> Array:
+        return np.sqrt(self.lambda20 / self.lambda00)
+
+    @cached_property
+    def ripple_wavenumber(self) -> Array:
+        """How fast the slope bends, which sets how finely its sign must be tested."""
+        return (self._moment(6) / self.lambda20) ** 0.25
+
+    @cached_property
+    def highest_wavenumber(self) -> Array:
+        return self.top * EDGES[BINS - np.argmax(self.variance[:, ::-1] > 0, axis=1)]
+
+    @cached_property
+    def _variance_below(self) -> Array:
+        return np.cumsum(self.variance, axis=1)
+
+    def wavenumber_quantile(self, share: float) -> Array:
+        below = self._variance_below
+        return self.top * CENTRES[np.argmax(below >= share * below[:, -1:], axis=1)]
+
+    @cached_property
+    def _velocity(self) -> tuple[Array, Array]:
+        centre = (self.flux * CENTRES).sum(axis=1) * self.top / self.lambda20
+        mean_square = self.lambda02 / self.lambda20
+        return centre, np.sqrt(np.maximum(mean_square - centre**2, 1e-12 * mean_square))
+
+    def velocity(self, sea: Array) -> tuple[Array, Array]:
+        """The centre and spread of (4.2), as columns."""
+        return self._velocity[0][sea, None], self._velocity[1][sea, None]
+
+    def outrunning(self, sea: Array, speeds: Array) -> Array:
+        """By how many spreads of the waves' velocity the ship is faster, for speeds (case, speed)."""
+        centre, spread = self.velocity(sea)
+        return np.where(speeds == IN_SPACE, 0, (speeds - centre) / spread)
+
+    def rate(self, sea: Array, speeds: Array) -> Array:
+        """The rate of these very lines, so that densities integrate to 1 however the cells were spread."""
+        centre, spread = self.velocity(sea)
+        passing = np.where(speeds == IN_SPACE, 1, mean_excess(speeds - centre, spread) / 2)
+        return self.mean_wavenumber[sea, None] / (2 * np.pi) * passing
