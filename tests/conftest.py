@@ -45,3 +45,13 @@ def command(tmp_path, monkeypatch):
         return result.output
 
     return run
+
+
+QUICK = {"test_text_formats", "test_peoples_tables", "test_evidence", "test_honest_results", "test_plot", "test_sweep"}
+
+
+def pytest_collection_modifyitems(items):
+    """Between them, these modules touch every dependency."""
+    for item in items:
+        if item.path.stem in QUICK:
+            item.add_marker(pytest.mark.quick)

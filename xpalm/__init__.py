@@ -10,9 +10,11 @@ from .engine.contract import CONTRACT_VERSION, SPEED, Argument, Interval, Output
 from .engine.estimator import Estimator, estimator
 from .errors import ArgumentError, PalmError, PalmWarning, PluginError, SpectrumError, TooLargeError, UnitsError
 from .io.opening import open_spectra
+from .quantities import in_units
 from .registry import estimators, register
+from .spectra.dispersion import angular_frequency, wavenumber
 from .spectra.families import jonswap, ochi_hubble, tma, torsethaugen
-from .theory.dispersion import GRAVITY, angular_frequency, wavenumber
+from .theory.dispersion import GRAVITY
 from .theory.sea import Sea
 
 if TYPE_CHECKING:
@@ -53,6 +55,7 @@ __all__ = [
     "angular_frequency",
     "estimator",
     "estimators",
+    "in_units",
     "jonswap",
     "long_term",
     "normal_rayleigh_pdf",

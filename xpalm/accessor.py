@@ -6,6 +6,7 @@ from typing import Any
 
 import xarray as xr
 
+from .engine.contract import AN_HOUR
 from .quantities import Physical
 from .registry import estimators
 
@@ -227,7 +228,7 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """Height / half-length in space: `cdf`, `sf`, `pdf`, `sf_error`, `rate`."""
+        """Height / half-length in space: `cdf`, `sf`, `pdf`, `sf_error`, `pdf_error`, `rate`."""
         return self._forward("spatial_steepness", locals())
 
     def encountered_steepness(
@@ -251,7 +252,7 @@ class PalmAccessor:
         min_height: Physical = 0.0,
         min_steepness: Physical = 0.0,
         half_length: tuple[Physical, Physical] = (None, None),
-        duration: Physical = "1 h",
+        duration: Physical = AN_HOUR,
         *,
         rtol: float = 0.01,
         seed: int = 0,

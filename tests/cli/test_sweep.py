@@ -118,7 +118,8 @@ def test_a_failure_leaves_the_old_output_and_no_new_one(command, sea, monkeypatc
 
     Path("old.nc").write_text("mine")
     monkeypatch.setattr(Stage, "finished", disk_full)
-    assert command(f"{RATE} -o old.nc --overwrite", status=1).strip() == "Error: No space left on device"
+    said = command(f"{RATE} -o old.nc --overwrite", status=1)
+    assert all(words in said for words in ("Cannot write old.nc: No space", "kept in old.nc.partial", "resume"))
     command(f"{RATE} -o new.csv", status=1)
     assert Path("old.nc").read_text() == "mine"
     assert not Path("new.csv").exists()
@@ -187,3 +188,14 @@ def test_format_version_1_keeps_opening(command, name):
 def test_a_later_format_is_refused(command, sea):
     sea.palm.moments().assign_attrs(xpalm_format_version=2).to_netcdf("later.nc")
     assert "Upgrade" in command("plot later.nc", status=1)
+
+
+def test_an_unfinished_store_is_not_drawn_even_as_a_copy(command, sea, monkeypatch):
+    def killed(self):
+        raise OSError("stopped")
+
+    monkeypatch.setattr(Stage, "mark_finished", killed)
+    command(f"{RATE} -o out.zarr", status=1)
+    shutil.copytree("out.zarr.partial/store", "copy.zarr")
+    for store in ("out.zarr.partial/store", "out.zarr.partial", "copy.zarr"):
+        assert "unfinished sweep" in command(f"plot {store} -o a.png", status=1)

@@ -87,12 +87,20 @@ def test_text_past_the_limit_is_refused(tmp_path, monkeypatch):
 def test_other_formats_go_to_wavespectra_or_say_how_to_get_it(tmp_path, monkeypatch):
     pytest.importorskip("wavespectra")
     site = SEA.drop_vars("dpt").expand_dims(site=[1]).assign(lon=("site", [0.0]), lat=("site", [0.0]))
-    site.spec.to_swan(tmp_path / "sea.spec")
-    found = xpalm.open_spectra(tmp_path / "sea.spec").palm.moments(heading=40).lambda11.squeeze()
+    site.spec.to_json(tmp_path / "sea.json")
+    found = xpalm.open_spectra(tmp_path / "sea.json").palm.moments(heading=40).lambda11.squeeze()
     np.testing.assert_allclose(found, site.palm.moments(heading=40).lambda11.squeeze(), rtol=0.005)
     monkeypatch.setitem(sys.modules, "wavespectra", None)
     with pytest.raises(xpalm.SpectrumError, match="pip install wavespectra"):
-        xpalm.open_spectra(tmp_path / "sea.spec")
+        xpalm.open_spectra(tmp_path / "sea.json")
+
+
+@pytest.mark.parametrize("chunks", [None, {}])
+def test_xarrays_backend_gives_the_standard_form(tmp_path, chunks):
+    forms.ww3(SEA).to_netcdf(tmp_path / "ww3.nc")
+    opened = xr.open_dataset(tmp_path / "ww3.nc", engine="xpalm", chunks=chunks)
+    assert (opened.efth.chunks is None) == (chunks is None)
+    xr.testing.assert_allclose(opened.isel(time=[0, 2]), xpalm.open_spectra(tmp_path / "ww3.nc").isel(time=[0, 2]))
 
 
 def test_info_tells_how_a_file_is_understood(command):

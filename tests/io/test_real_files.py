@@ -92,3 +92,38 @@ def test_a_whole_hindcast_spectrum_converges(real):
     result = sea.palm.encountered_height_length([2, 6], heading=[30, 210], rtol=0.02)
     assert result.converged.all()
     np.testing.assert_allclose(result.pdf.integrate("height").integrate("half_length"), 1, atol=0.025)
+
+
+@pytest.mark.parametrize(
+    ("name", "format", "records", "highest"),
+    [
+        ("41010.data_spec", "ndbc_ascii", 149, 2.988),
+        ("P1.SP1", "swan", 4, 1.602),
+        ("spotter_20210929b.csv", "spotter", 21, 0.975),
+        ("wwmfile.nc", "wwm", 10, 2.760),
+    ],
+)
+def test_more_producers_with_and_without_their_format(real, name, format, records, highest):
+    for spectra in (xpalm.open_spectra(real / "more" / name, format=named) for named in (None, format)):
+        heights = spectra.palm.moments(heading=0).hs
+        assert (heights.size, float(heights.max())) == (records, pytest.approx(highest, abs=1e-3))
+
+
+@pytest.mark.filterwarnings("error:A sea state cannot exist")
+@pytest.mark.parametrize("name", FILES)
+def test_no_real_sea_is_called_impossible(real, name):
+    assert xpalm.open_spectra(real / name).palm.moments().hs.max() < 11
+
+
+def test_a_hindcasts_band_directions_on_request_agree_with_its_directional_spectra(real):
+    hour = {"time": slice(100, 110)}
+    bands = xpalm.open_spectra(real / "ww3_1d.nc", direction="th1m").isel(hour)
+    whole = xpalm.open_spectra(real / "ww3_log10.nc").isel(hour)
+    rates = (sea.palm.overtaking_rate(3, heading=[0, 120, 240]).rate.values for sea in (bands, whole))
+    np.testing.assert_allclose(*rates, rtol=0.05)
+
+
+def test_one_command_from_realtime_files_to_a_polar_diagram(real, command, tmp_path):
+    line = "-e overtaking_rate --speed 0:20:5kn --heading 0:360:30 --pool time -o a.nc --plot a.png"
+    command(["sweep", real / "more/41010.data_spec", *line.split()])
+    assert (tmp_path / "a.png").exists()

@@ -1,6 +1,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+import xarray as xr
 from seas import PAPER, SHORT_CRESTED, hindcast
 
 import xpalm
@@ -64,3 +65,11 @@ def test_refusals():
         xpalm.plot.polar(PAPER.palm.overtaking_rate([1, 2]))
     with pytest.raises(xpalm.ArgumentError, match="no variable 'pdf'"):
         xpalm.plot.height_length(PAPER.palm.moments())
+
+
+def test_users_text_stays_text():
+    result = PAPER.palm.encountered_slope(xr.DataArray([5.0, 9.0], {"ship": ["_tanker", r"$\foo$"]}))
+    result.cdf.attrs["long_name"] = r"$\foo$"
+    ax = xpalm.plot.distribution(result)
+    ax.figure.canvas.draw()
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["_tanker", r"$\foo$"]

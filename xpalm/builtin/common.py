@@ -1,8 +1,10 @@
 """Declarations that several estimators share. Default axes are fixed, so that results stay lazy and comparable."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..engine.contract import Argument, Output
+from ..engine.contract import SPEED, Argument, Output
 from ..theory.arrays import Array
 from ..theory.rates import overtaking_rate, spatial_rate
 from ..theory.sea import Sea
@@ -11,6 +13,7 @@ from ..theory.sea import Sea
 _HEIGHTS = np.append(np.geomspace(1e-5, 0.01, 24, endpoint=False), np.geomspace(0.01, 50, 76))
 _LENGTHS = np.append(np.geomspace(0.05, 1, 30, endpoint=False), np.geomspace(1, 1000, 130))
 
+SAMPLED_SPEED = replace(SPEED, maximum=200.0)  # the work of sampling grows with the speed
 SPATIAL_RATE = Output("1/m", "wave centres per metre along the heading", "time", depends=())
 OVERTAKING_RATE = Output("1/s", "rate of overtaking waves", "time", depends=("speed",))
 HEIGHT = Argument("m", "wave height", default=_HEIGHTS, sign="non-negative", points=True)

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.contract import SPEED, Argument, Interval, Output, Setting
+from ..engine.contract import Argument, Interval, Output, Setting
 from ..engine.estimator import estimator
 from ..errors import PalmWarning
 from ..theory import simulation
 from ..theory.arrays import Array
 from ..theory.sea import Sea
-from .common import HALF_LENGTH, HEIGHT, OVERTAKING_RATE, SPATIAL_RATE, distribution_outputs, rate
+from .common import HALF_LENGTH, HEIGHT, OVERTAKING_RATE, SAMPLED_SPEED, SPATIAL_RATE, distribution_outputs, rate
 
 _SEED = Setting(0, "seed of the random numbers", minimum=0, maximum=2**63 - 1)
 _ACCURACY = {"rtol": Setting(0.01, "accuracy aimed for", minimum=1e-4, maximum=0.5), "seed": _SEED}
@@ -76,7 +76,7 @@ def spatial_height_length(sea: Sea, height: Array, half_length: Array, rtol: flo
     return _finished(_rice().height_length_density(sea, None, half_length, height, rtol, seed), sea, None)
 
 
-@estimator(arguments={"speed": SPEED, **_GRID}, outputs=_height_length_outputs("speed"), cases_per_task=64)
+@estimator(arguments={"speed": SAMPLED_SPEED, **_GRID}, outputs=_height_length_outputs("speed"), cases_per_task=64)
 def encountered_height_length(
     sea: Sea, speed: Array, height: Array, half_length: Array, rtol: float, seed: int
 ) -> dict[str, Array]:
@@ -94,7 +94,7 @@ def spatial_extrema(sea: Sea, rtol: float, seed: int, **extrema: Array) -> dict[
 
 
 @estimator(
-    arguments={"speed": SPEED, **_EXTREMA, **_ACCURACY},
+    arguments={"speed": SAMPLED_SPEED, **_EXTREMA, **_ACCURACY},
     outputs=_EXTREMA_DENSITY | _shared_outputs("speed"),
     cases_per_task=64,
 )
@@ -104,7 +104,10 @@ def encountered_extrema(sea: Sea, speed: Array, rtol: float, seed: int, **extrem
 
 
 def _steepness_outputs(*speed: str) -> dict[str, Output]:
-    error = {"sf_error": Output("1", "standard error of sf and cdf", "error")}
+    error = {
+        "sf_error": Output("1", "standard error of sf and cdf", "error"),
+        "pdf_error": Output("1", "standard error of the density", "error"),
+    }
     return distribution_outputs("steepness", "1", (*speed, "steepness")) | error | _shared_outputs(*speed)
 
 
@@ -115,7 +118,7 @@ def spatial_steepness(sea: Sea, steepness: Array, rtol: float, seed: int) -> dic
 
 
 @estimator(
-    arguments={"speed": SPEED, "steepness": _STEEPNESS, **_ACCURACY},
+    arguments={"speed": SAMPLED_SPEED, "steepness": _STEEPNESS, **_ACCURACY},
     outputs=_steepness_outputs("speed"),
     cases_per_task=32,
 )
@@ -129,7 +132,7 @@ _DANGER = ("speed", "min_height", "min_steepness", "half_length")
 
 @estimator(
     arguments={
-        "speed": SPEED,
+        "speed": SAMPLED_SPEED,
         "min_height": Argument("m", "least height of a dangerous wave", default=0.0, sign="non-negative"),
         "min_steepness": Argument("1", "least steepness of a dangerous wave", default=0.0, sign="non-negative"),
         "half_length": Interval("m", "half-length of a dangerous wave", default=(None, None), sign="non-negative"),
@@ -170,7 +173,7 @@ def _sample(units: str, long_name: str) -> Output:
 
 @estimator(
     arguments={
-        "speed": replace(SPEED, default=None),
+        "speed": replace(SAMPLED_SPEED, default=None),
         "waves": Setting(10_000, "number of waves to count", minimum=1, maximum=10_000_000),
         "seed": _SEED,
     },

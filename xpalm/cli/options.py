@@ -27,8 +27,12 @@ def flag(name: str) -> str:
 
 
 def reading_options(command: Callable[..., None]) -> Callable[..., None]:
-    command = click.option("--no-directions", is_flag=True, help="Leave NDBC's files of directions unread.")(command)
-    command = click.option("--format", "reader", metavar="NAME", help="A reader of wavespectra.")(command)
+    command = click.option("--no-directions", is_flag=True, help="Leave the directions of a buoy's bands unread.")(
+        command
+    )
+    command = click.option("--format", "reader", metavar="NAME", help="For a format that only wavespectra reads.")(
+        command
+    )
     for name, meaning in reversed(_DECLARATIONS.items()):
         command = click.option(flag(name), f"declared_{name}", metavar="TEXT", help=meaning)(command)
     return command

@@ -8,7 +8,7 @@ from ..engine.labels import FORMAT_VERSION
 from ..errors import ArgumentError
 from ..io import csv_format
 from ..io.netcdf import is_zarr_store
-from .staging import Stage
+from .staging import UNFINISHED, Stage
 
 _SUFFIXES = (".nc", ".nc4", ".zarr", ".csv")
 
@@ -32,14 +32,16 @@ def check_destination(output: Path, inputs: list[Path], overwrite: bool) -> None
 
 def publish(stage: Stage, output: Path, overwrite: bool) -> None:
     suffix, whole = output.suffix.lower(), stage.folder / "output.unfinished"
-    if suffix == ".csv":
-        csv_format.write(stage.finished(), whole)
-    elif suffix != ".zarr":
-        stage.finished().to_netcdf(whole, engine="netcdf4")
-    elif stage.pool:
-        stage.finished().to_zarr(whole, mode="w", zarr_format=2, consolidated=True)
-    else:
-        whole = stage.store
+    with stage.writing(output):
+        stage.mark_finished()
+        if suffix == ".csv":
+            csv_format.write(stage.finished(), whole)
+        elif suffix != ".zarr":
+            stage.finished().to_netcdf(whole, engine="netcdf4")
+        elif stage.pool:
+            stage.finished().to_zarr(whole, mode="w", zarr_format=2, consolidated=True)
+        else:
+            whole = stage.store
     check_destination(output, [], overwrite)  # something may have appeared while the sweep ran
     if suffix == ".csv":
         csv_format.sidecar(whole).replace(csv_format.sidecar(output))
@@ -51,6 +53,9 @@ def publish(stage: Stage, output: Path, overwrite: bool) -> None:
 def read(path: Path) -> xr.Dataset:
     if not path.exists():
         raise ArgumentError(f"No file is named {path}.")
+    unfinished = ArgumentError(f"{path} belongs to an unfinished sweep. Run that sweep's command again to resume it.")
+    if any((folder / "journal").exists() for folder in (path, path.resolve().parent) if folder.suffix == ".partial"):
+        raise unfinished
     if path.suffix.lower() == ".csv":
         result = csv_format.read(path)
     else:
@@ -60,6 +65,8 @@ def read(path: Path) -> xr.Dataset:
             )
         except (OSError, ValueError) as error:
             raise ArgumentError(f"{path} is no finished result in netCDF, Zarr or CSV ({error}).") from error
+    if UNFINISHED in result.attrs:
+        raise unfinished
     if "xpalm_format_version" not in result.attrs:
         raise ArgumentError(f"{path} is no result of xpalm. Make one with `xpalm sweep`.")
     if result.attrs["xpalm_format_version"] > FORMAT_VERSION:

@@ -77,7 +77,7 @@ def draw_to_file(result: xr.Dataset, path: Path, variable: str | None = None) ->
     if times and len(result.squeeze().dims) > len(times):
         result = long_term(result, times).compute()
     ax = _draw(result, variable)
-    ax.set_title(_title(result), fontsize="medium")
+    ax.set_title(_title(result), fontsize="medium", parse_math=False)
     unfinished = path.with_name(f"{path.name}.partial")
     ax.figure.savefig(unfinished, format=path.suffix[1:].lower(), dpi=130)
     unfinished.replace(path)

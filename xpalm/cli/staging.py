@@ -6,10 +6,10 @@ Blocks come back to this process and are written here, so a cluster needs no acc
 import hashlib
 import json
 import shutil
-import sys
 import tempfile
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from itertools import islice, product
 from math import prod
 from pathlib import Path
@@ -17,6 +17,7 @@ from typing import Any, Self
 
 import numpy as np
 import xarray as xr
+from filelock import FileLock, Timeout
 
 from ..climate.pooling import long_term
 from ..errors import ArgumentError
@@ -24,6 +25,7 @@ from ..io.formats import ndbc_text
 from ..memory import require_room
 
 Block = tuple[int, ...]
+UNFINISHED = "xpalm_unfinished"  # an attribute of the store, so that even a copy of it is not taken for a result
 
 
 def fingerprints(paths: list[Path]) -> list[list[str]]:
@@ -36,6 +38,18 @@ def fingerprints(paths: list[Path]) -> list[list[str]]:
         ]
         found.append([path.name, hashlib.sha256(repr(facts).encode()).hexdigest()])
     return found
+
+
+def _keys(array: Any) -> np.ndarray:
+    """dask's keys of an array, as an array with one for each block."""
+    from dask.core import flatten
+
+    keys = list(flatten(array.__dask_keys__()))
+    return np.fromiter(keys, object, len(keys)).reshape(array.numblocks)
+
+
+def _part(place: dict[Hashable, int], dim: Hashable) -> slice:
+    return slice(place[dim], place[dim] + 1) if dim in place else slice(None)
 
 
 def _as_lists(pieces: Any) -> Any:
@@ -70,9 +84,9 @@ class Stage:
         if self.folder.exists() and not (self.folder / "journal").exists() and any(self.folder.iterdir()):
             raise ArgumentError(f"{self.folder} is in the way, and is no unfinished sweep. Move it.")
         self.folder.mkdir(exist_ok=True)
-        self._journal = (self.folder / "journal").open("a+")
+        self._journal, self._lock = (self.folder / "journal").open("a+"), FileLock(self.folder / "lock", blocking=False)
         try:
-            self._lock()
+            self._acquire()
             earlier = json.loads(record.read_text()) if record.exists() else None
             if earlier == self._manifest and self.store.exists():
                 self._journal.seek(0)
@@ -85,14 +99,17 @@ class Stage:
                     f"{self.folder} holds an unfinished sweep that differs from this one in: {changed}. "
                     "Run that one's command to resume it, or pass --overwrite to start again."
                 )
-            self._start(record)
+            with self.writing(self.store):
+                self._start(record)
         except BaseException:
             self._journal.close()
+            self._lock.release()
             raise
         return self
 
     def __exit__(self, error: type[BaseException] | None, *details: object) -> None:
         self._journal.close()
+        self._lock.release()
         if error is None or not self.done:
             shutil.rmtree(self.folder)
 
@@ -100,16 +117,24 @@ class Stage:
         """Moves it out of the way in one step. It is deleted with this folder."""
         path.replace(Path(tempfile.mkdtemp(dir=self.folder)) / path.name)
 
-    def _lock(self) -> None:
-        if sys.platform != "win32":
-            import fcntl
+    def _acquire(self) -> None:
+        try:
+            self._lock.acquire()
+        except Timeout:
+            raise ArgumentError(f"Another sweep is writing to {self.folder}. Wait for it, or stop it.") from None
+        except (OSError, NotImplementedError):
+            pass  # some network file systems have no locks
 
-            try:
-                fcntl.flock(self._journal, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise ArgumentError(f"Another sweep is writing to {self.folder}. Wait for it, or stop it.") from None
-            except OSError:
-                pass  # some network file systems have no locks
+    @contextmanager
+    def writing(self, path: Path) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, RuntimeError) as error:  # the netCDF library raises the second
+            raise OSError(
+                f"Cannot write {path}: {getattr(error, 'strerror', None) or error}. The finished blocks "
+                f"({len(self.done)} of {self.count}) are kept in {self.folder}. Make room, and run the same command "
+                "again to resume."
+            ) from error
 
     def _start(self, record: Path) -> None:
         import dask.array as da
@@ -127,17 +152,10 @@ class Stage:
             ]
             variables[name] = xr.Variable(tuple(sizes), da.empty(tuple(sizes.values()), chunks=-1), variable.attrs)
             encoding[name] = {"chunks": tuple(chunks)} if chunks else {}
-        empty = xr.Dataset(variables, self._template.coords, self._template.attrs)
+        empty = xr.Dataset(variables, self._template.coords, self._template.attrs | {UNFINISHED: "yes"})
         empty.to_zarr(self.store, compute=False, encoding=encoding, zarr_format=2, consolidated=True, safe_chunks=False)
         record.with_suffix(".new").write_text(json.dumps(self._manifest))
         record.with_suffix(".new").replace(record)
-
-    def _keys(self, variable: xr.DataArray, block: dict[Hashable, int], axis: int = 0, index: Block = ()) -> Any:
-        if axis == variable.ndim:
-            return (variable.data.name, *index)
-        dim = variable.dims[axis]
-        places = [block[dim]] if dim in block else range(variable.data.numblocks[axis])
-        return [self._keys(variable, block, axis + 1, (*index, place)) for place in places]
 
     def compute(self, get: Callable[..., Any], threads: int, quiet: bool) -> None:
         import dask
@@ -151,9 +169,11 @@ class Stage:
         stored = {name: group[str(name)] for name in self._template.data_vars}
         starts = {dim: np.cumsum([0, *chunks]) for dim, chunks in self._chunks.items()}
 
+        all_keys = {name: _keys(variable.data) for name, variable in lazy.items()}
+
         def compute_block(block: Block) -> Block:
             place = dict(zip(self._chunks, block, strict=True))
-            keys = [self._keys(variable, place) for variable in lazy.data_vars.values()]
+            keys = [all_keys[n][(*(_part(place, dim) for dim in v.dims), ...)].tolist() for n, v in lazy.items()]
             pieces = get(cull(graph, list(dask.core.flatten(keys)))[0], keys)
             part = xr.Dataset(
                 {n: (v.dims, np.block(_as_lists(p)), v.attrs) for (n, v), p in zip(lazy.items(), pieces, strict=True)}
@@ -166,7 +186,8 @@ class Stage:
             for name, array in stored.items():
                 dims = self._template[name].dims
                 at = (*(place[dim] for dim in self.pool), *(cut.get(dim, slice(None)) for dim in dims))
-                array[at] = part[name].transpose(*dims).values  # type: ignore[index]
+                with self.writing(self.store):
+                    array[at] = part[name].transpose(*dims).values  # type: ignore[index]
             return block
 
         waiting: Iterator[Block] = (
@@ -182,8 +203,15 @@ class Stage:
                 for future in finished:
                     self.done.add(future.result())
                     # The newline goes first, to end any line that a kill has cut short.
-                    print(f"\n{list(future.result())}", end="", file=self._journal, flush=True)
+                    with self.writing(self.folder / "journal"):
+                        print(f"\n{list(future.result())}", end="", file=self._journal, flush=True)
                     bar.update()
+
+    def mark_finished(self) -> None:
+        import zarr
+
+        zarr.open_group(self.store, mode="r+", use_consolidated=False).attrs.pop(UNFINISHED, None)
+        zarr.consolidate_metadata(self.store)
 
     def finished(self) -> xr.Dataset:
         """The whole result, lazily from the store."""

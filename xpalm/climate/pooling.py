@@ -1,39 +1,24 @@
 """`long_term`: one result for many sea states."""
 
+import warnings
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
-from ..engine.binding import check_values
+from ..engine.binding import BY_DEFAULT, check_values
 from ..engine.contract import Argument
-from ..errors import ArgumentError
-from ..quantities import Physical, aligned, as_array
+from ..engine.labels import OUTPUT
+from ..errors import ArgumentError, PalmWarning
+from ..quantities import Physical, aligned, as_array, converted
 from ..theory.arrays import Array
-from ..units import dequantified, dequantified_array
+from ..units import conversion_factor, dequantified, dequantified_array, units_of
+from .reductions import least, weighted_mean
 
 _WEIGHT = Argument("1", sign="non-negative")
 _DURATION = Argument("s", "duration that the risk is for", sign="non-negative")
 _AVERAGED = ("waves", "error", "time", "rms", "all")
 _COVERAGE = {"units": "1", "long_name": "share of the weight that lies on usable records", "pooling": "coverage"}
-
-
-@dataclass(frozen=True)
-class _Pool:
-    """Weighted sums along `dims`. `time` is the weight of each record that can be used, and 0 for the others."""
-
-    dims: list[Hashable]
-    time: xr.Variable
-
-    def total(self, values: xr.Variable) -> xr.Variable:
-        return values.sum(self.dims, skipna=False)
-
-    def mean(self, values: xr.Variable, weights: xr.Variable, skip_missing: bool = False) -> xr.Variable:
-        """A value that is missing although it carries weight makes the mean missing, unless told otherwise."""
-        weights = weights.where(values.notnull(), 0) if skip_missing else weights
-        whole = self.total(weights)
-        return self.total((values * weights).where(weights != 0, 0)) / whole.where(whole > 0)
 
 
 def _checked(values: Array, name: str, rule: Argument) -> Array:
@@ -98,46 +83,136 @@ def _kinds(result: xr.Dataset, dims: list[Hashable]) -> dict[Hashable, str]:
     return {name: kind for name, kind in kinds.items() if kind is not None}
 
 
-def _duration(result: xr.Dataset, dims: list[Hashable], duration: Physical) -> xr.DataArray | None:
-    """What the pooled risk is for. The legs of a voyage, if they have durations of their own, add up."""
-    own = result.coords.get("duration")
-    if duration is not None and not (isinstance(duration, str) and duration == "total"):
-        own = as_array(duration, "duration", "s")
-        check_values("duration", own.values, _DURATION)
-    elif own is not None and (duration is not None or set(own.dims) & set(dims)):
-        own = xr.DataArray(
-            own.variable.to_base_variable().set_dims({**own.sizes, **{d: result.sizes[d] for d in dims}}).sum(dims)
+def _warn_of_derived(result: xr.Dataset, kinds: dict[Hashable, str]) -> None:
+    """Arithmetic keeps attributes, so 1 / rate would be pooled as if it were a rate."""
+    named = any(OUTPUT in result[name].attrs for name in kinds)
+    long_names = [result[name].attrs.get("long_name") for name in kinds]
+    for place, name in enumerate(kinds):
+        own = result[name].attrs.get(OUTPUT) == name if named else long_names[place] not in long_names[:place]
+        if not own and name != "coverage":
+            warnings.warn(
+                f"{name} is not one of the estimator's own variables, and is pooled like the one it came from. "
+                "That is right only for a renamed or rescaled one. Derive other quantities after pooling.",
+                PalmWarning,
+                stacklevel=3,
+            )
+
+
+def _record_duration(result: xr.Dataset, dims: list[Hashable], stated: xr.DataArray) -> xr.DataArray:
+    """What one record stands for in a total: the step between their times, unless the user said otherwise."""
+    steps = [
+        np.diff(np.sort(result[dim].values)) / np.timedelta64(1, "s") for dim in dims if result[dim].dtype.kind in "Mm"
+    ]
+    step = float(np.median(steps[0])) if steps and steps[0].size else None
+    by_default, doubt = BY_DEFAULT in stated.attrs, None
+    if step and by_default:
+        stated = stated.copy(data=np.full(stated.shape, step))
+        doubt = None if np.allclose(steps[0], step, rtol=0.01) else "their times are unevenly spaced"
+    elif by_default:
+        doubt = "they have no times to tell that by"
+    elif step and not stated.ndim and not np.isclose(float(stated), step, rtol=0.01):
+        doubt = f"they lie {step / 3600:g} h apart"
+    if doubt:
+        warnings.warn(
+            f"duration='total' counts {float(stated) / 3600:g} h for each record, but {doubt}. Give the estimator the "
+            "time that each record stands for as its duration, or give long_term the whole time.",
+            PalmWarning,
+            stacklevel=4,
         )
-    return (
-        own
-        if own is None
-        else xr.DataArray(own.variable.to_base_variable(), attrs={"units": "s", "long_name": _DURATION.long_name})
-    )
+    return stated
 
 
-def _pooled(result: xr.Dataset, name: Hashable, kind: str, pool: _Pool) -> xr.Variable:
+def _duration(result: xr.Dataset, dims: list[Hashable], duration: Physical) -> xr.Variable | None:
+    """What the pooled risk is for. The legs of a voyage, if they have durations of their own, add up."""
+    attrs = {"units": "s", "long_name": _DURATION.long_name}
+    if duration is not None and not (isinstance(duration, str) and duration == "total"):
+        given = as_array(duration, "duration", "s")
+        check_values("duration", given.values, _DURATION)
+        return xr.Variable(given.dims, given.data, attrs)
+    if "duration" not in result.coords:
+        return None
+    own = converted(result.duration, "s")
+    along = set(own.dims) & set(dims)
+    if duration is None and not along:
+        return own.variable.to_base_variable()
+    variable = (own if along else _record_duration(result, dims, own)).variable.to_base_variable()
+    total = variable.set_dims({**own.sizes, **{dim: result.sizes[dim] for dim in dims}}).sum(dims)
+    return xr.Variable(total.dims, total.data, attrs)
+
+
+def _pooled(result: xr.Dataset, name: Hashable, kind: str, dims: list[Hashable], time: xr.Variable) -> xr.Variable:
+    """`time` is the weight of each record that can be used, and 0 for the others."""
     values = result.variables[name]
     if kind == "all":
-        worst = values.where(pool.time > 0).fillna(2).min(pool.dims, skipna=False)
-        return worst.where(worst < 2)
+        return least(dims, values, time)
     if kind in ("time", "rms"):
-        mean = pool.mean(values**2 if kind == "rms" else values, pool.time, skip_missing="rate" not in result)
+        mean = weighted_mean(dims, values**2 if kind == "rms" else values, time, skip_missing="rate" not in result)
         return mean**0.5 if kind == "rms" else mean
     # Errors add linearly: all records share their random numbers, so theirs may all point the same way.
-    waves, given = (pool.time * result.variables["rate"]).fillna(0), values.attrs.get("pooling_given")
+    given = values.attrs.get("pooling_given")
     if given and given not in result:
         raise ArgumentError(f"{name} is pooled with the help of `{given}`, which this result no longer has.")
-    return pool.mean(values, (waves * result.variables[given]).where(waves != 0, 0) if given else waves)
+    return weighted_mean(dims, values, time, *(result.variables[factor] for factor in ("rate", given) if factor))
+
+
+def _risks(
+    result: xr.Dataset, kinds: dict[Hashable, str], pooled: dict[Hashable, xr.Variable], period: xr.Variable
+) -> None:
+    for name in (name for name, kind in kinds.items() if kind == "risk"):
+        rate = result[name].attrs.get("pooling_given", "dangerous_rate")
+        if rate in pooled:
+            expected = pooled[rate] * (period * conversion_factor(units_of(result[rate]) or "1/s", "1/s", rate))
+            pooled[name] = expected.copy(data=-np.expm1(-expected.data))
+            # Client.compute loses a variable's tasks if another variable of the dataset is computed from it.
+            pooled[rate] = pooled[rate] + 0.0
+
+
+def _time_weights(result: xr.Dataset, dims: list[Hashable], weights: object) -> xr.Variable:
+    weight = _weights(result, dims, weights)
+    if weights is None and "duration" in result.coords and set(result.duration.dims) & set(dims):
+        weight = result.variables["duration"].to_base_variable().fillna(0)
+    return weight.set_dims({**weight.sizes, **{dim: result.sizes[dim] for dim in dims}})
+
+
+def _usable(result: xr.Dataset, kinds: dict[Hashable, str]) -> xr.Variable:
+    """The share of each record that can be used: 0 or 1, or the coverage of one that is pooled already."""
+    anchor = (
+        "rate" if "rate" in result else next((name for name, kind in kinds.items() if kind in ("time", "rms")), None)
+    )
+    if anchor is None:
+        raise ArgumentError("This result has nothing that can be pooled.")
+    known = result.variables[anchor].notnull()
+    return known * result.variables["coverage"] if kinds.get("coverage") == "coverage" else known
 
 
 def long_term(
     result: xr.Dataset, dim: Hashable | Iterable[Hashable], weights: object = None, *, duration: Physical = None
 ) -> xr.Dataset:
-    """Pools the sea states along `dim`, lazily. Each counts by its `rate` of waves times its share of time, `weights`.
+    """Pools sea states, lazily. Each counts by its `rate` of waves times its share of time.
 
-    Missing records are skipped, and `coverage` tells how much of the weight remained. Quantiles are dropped. `risk` is
-    recomputed from the pooled rate, for the result's own duration or for `duration`; "total" adds up that of all
-    records, which is the risk of a voyage.
+    Parameters
+    ----------
+    result
+        An estimator's whole result.
+    dim
+        The dimension or dimensions of the sea states.
+    weights
+        Shares of time, in any unit. By default they are equal, or follow the records' own durations.
+    duration
+        The time that the pooled `risk` is for. "total" is that of all the records together, as on a voyage.
+
+    Returns
+    -------
+    xarray.Dataset
+        The same variables in the same units, without quantiles. Missing records are skipped, and `coverage` is the
+        share of the weight that remained.
+
+    Examples
+    --------
+    >>> seas = xpalm.jonswap(hs=[2, 6], tp=10)
+    >>> pooled = xpalm.long_term(seas.palm.moments(), "hs", weights=[3, 1])
+    >>> round(float(pooled.hs), 2)
+    3.46
     """
     if not isinstance(result, xr.Dataset):
         raise ArgumentError(
@@ -146,38 +221,23 @@ def long_term(
     result = dequantified(result)
     dims = _dims(result, dim)
     kinds, variables = _kinds(result, dims), result.variables
-    weight = _weights(result, dims, weights)
-    if weights is None and "duration" in result.coords and set(result.duration.dims) & set(dims):
-        weight = variables["duration"].to_base_variable().fillna(0)
-    anchor = (
-        "rate" if "rate" in result else next((name for name, kind in kinds.items() if kind in ("time", "rms")), None)
-    )
-    if anchor is None:
-        raise ArgumentError("This result has nothing that can be pooled.")
-    weight = weight.set_dims({**weight.sizes, **{d: result.sizes[d] for d in dims}})
-    usable = variables[anchor].notnull() * (variables["coverage"] if kinds.get("coverage") == "coverage" else 1)
-    pool = _Pool(dims, usable * weight)
-
-    pooled = {name: _pooled(result, name, kind, pool) for name, kind in kinds.items() if kind in _AVERAGED}
-    whole = pool.total(weight)
-    coverage = pool.total(pool.time) / whole.where(whole > 0)
+    _warn_of_derived(result, kinds)
+    weight, usable = _time_weights(result, dims, weights), _usable(result, kinds)
+    time = usable * weight
+    pooled = {name: _pooled(result, name, kind, dims, time) for name, kind in kinds.items() if kind in _AVERAGED}
+    coverage = weighted_mean(dims, usable, weight)
 
     kept = result.drop_dims(dims).drop_vars(list(kinds), errors="ignore")
-    period = _duration(result, dims, duration)
-    if period is not None and "dangerous_rate" in pooled:
-        kept = kept.drop_vars("duration", errors="ignore").assign_coords(duration=period.variable)
-        for name in (name for name, kind in kinds.items() if kind == "risk"):
-            expected = pooled["dangerous_rate"] * period.variable
-            pooled[name] = expected.copy(data=-np.expm1(-expected.data))
-        # Client.compute loses a variable's tasks if another variable of the dataset is computed from it.
-        pooled["dangerous_rate"] = pooled["dangerous_rate"] + 0.0
-    labelled = {
-        name: xr.Variable(values.dims, values.data, variables[name].attrs).transpose(
-            *variables[name].dims, ..., missing_dims="ignore"
-        )
-        for name, values in sorted(pooled.items(), key=lambda item: list(kinds).index(item[0]))
-    }
-    kept = kept.assign(labelled).assign(coverage=xr.Variable(coverage.dims, coverage.data, _COVERAGE))
+    if "risk" in kinds.values() and (period := _duration(result, dims, duration)) is not None:
+        kept = kept.drop_vars("duration", errors="ignore").assign_coords(duration=period)
+        _risks(result, kinds, pooled, period)
+    for name in (name for name in kinds if name in pooled):
+        values = pooled[name].transpose(*variables[name].dims, ..., missing_dims="ignore")
+        kept[name] = xr.Variable(values.dims, values.data, variables[name].attrs)
+    kept["coverage"] = xr.Variable(coverage.dims, coverage.data, _COVERAGE)
     used = {dim for variable in kept.data_vars.values() for dim in variable.dims}
     kept = kept.drop_dims([dim for dim in kept.dims if dim not in used])
-    return kept.assign_attrs(pooled_over=" ".join([*result.attrs.get("pooled_over", "").split(), *map(str, dims)]))
+    attrs = {"pooled_over": " ".join([*result.attrs.get("pooled_over", "").split(), *map(str, dims)])}
+    for times in (result[dim].values for dim in dims if result[dim].dtype.kind == "M" and result.sizes[dim]):
+        attrs["pooled_period"] = " to ".join(np.datetime_as_string([times.min(), times.max()], "D"))
+    return kept.assign_attrs(attrs)

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..errors import ArgumentError
-from ..quantities import as_array, as_cutoff
+from ..errors import ArgumentError, TooLargeError
+from ..quantities import as_array, as_cutoff, given_units
 from ..spectra.form import DIRECTION_UNKNOWN
 from ..theory.arrays import Array
-from .contract import REQUIRED, SEA_KEYWORDS, Argument, Declaration, Interval, Setting
+from .contract import REQUIRED, SEA_KEYWORDS, Argument, Declaration, Default, Interval, Setting
 
+# Attributes of a result's coordinates: the user's own units, and that the user did not give it.
+GIVEN_UNITS, BY_DEFAULT = "given_units", "by_default"
 SEA_ARGUMENTS = {
     "heading": Argument("degree", "heading, clockwise from north"),
     "relative_heading": Argument("degree", "heading, clockwise from the waves' mean direction of travel"),
@@ -54,6 +56,11 @@ def check_values(name: str, values: Array, argument: Argument) -> None:
         raise ArgumentError(f"{name} must be {allowed}, but it holds {values[wrong].flat[0]:g}{units}.")
     if np.isinf(values).any() and name != "depth" and not isinstance(argument, Interval):
         raise ArgumentError(f"{name} must be finite, but it holds {values[np.isinf(values)].flat[0]}.")
+    if np.any(values > argument.maximum):
+        raise TooLargeError(
+            f"{name} holds {np.nanmax(values):g} {argument.units}, and the limit for this estimator is "
+            f"{argument.maximum:g} {argument.units}. Check its units."
+        )
 
 
 def check_order(name: str, low: Any, high: Any) -> None:
@@ -74,6 +81,10 @@ def _setting(name: str, value: Any, setting: Setting) -> int | float:
 def _array(name: str, value: Any, argument: Argument) -> xr.DataArray:
     array = as_array(value, name, argument.units)
     array.attrs["long_name"] = argument.long_name or name.replace("_", " ")
+    if name == "speed" and (units := given_units(value, name)):
+        array.attrs[GIVEN_UNITS] = units
+    if name == "duration" and value is argument.default:
+        array.attrs[BY_DEFAULT] = "yes"
     if array.chunks is None:
         check_values(name, array.values, argument)
         if not isinstance(value, xr.DataArray) and np.isnan(array.values).any():
@@ -103,6 +114,9 @@ def _given(estimator: Declaration, args: tuple[Any, ...], kwargs: dict[str, Any]
         known = ", ".join([*estimator.arguments, *SEA_KEYWORDS])
         raise ArgumentError(f"{estimator.name} {error}. It takes {known}.") from None
     given = {name: value for name, value in given.items() if value is not None}
+    for name in set(given) & set(estimator.arguments):  # the accessor passes its own copy of a default
+        if isinstance(given[name], Default):
+            del given[name]
     for name, argument in estimator.arguments.items():
         if given.setdefault(name, argument.default) is REQUIRED:
             raise ArgumentError(f"{estimator.name} needs {name}: the {argument.long_name or name}.")
@@ -119,9 +133,10 @@ def bind(estimator: Declaration, spectra: xr.Dataset, args: tuple[Any, ...], kwa
     if "heading" in given and "relative_heading" in given:
         raise ArgumentError("Both heading and relative_heading are given. Pass only one of them.")
     if "heading" in given and ("dir" not in spectra.dims or DIRECTION_UNKNOWN in spectra.efth.attrs):
+        hint = " Or open it with direction='th1m'." * ("th1m" in spectra.attrs.get("source_directions", ""))
         raise ArgumentError(
             "heading needs a directional spectrum, and this one does not say where its waves come from. "
-            "Pass relative_heading instead: 0 is following seas, and 180 is head seas."
+            f"Pass relative_heading instead: 0 is following seas, and 180 is head seas.{hint}"
         )
     if "heading" not in given:
         given.setdefault("relative_heading", 0.0)

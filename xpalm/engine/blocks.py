@@ -1,7 +1,8 @@
 """Running a task over all blocks: in memory, or as a dask graph."""
 
 from collections.abc import Hashable, Mapping
-from operator import itemgetter
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,39 +36,72 @@ def in_memory(task: Task, arrays: list[Array], sizes: Sizes, block: Sizes) -> di
     return results
 
 
-def lazily(task: Task, arrays: list[Any], block: Sizes) -> dict[str, Any]:
+@dataclass(frozen=True)
+class InSteps:
+    """A task for a large block, which it works through in smaller ones, so that only its results take much memory."""
+
+    task: Task
+    step: Sizes
+
+    def __call__(self, *blocks: Array) -> dict[str, Array]:
+        task = self.task
+        shapes = zip(task.inputs.values(), (block.shape for block in blocks), strict=True)
+        sizes = {dim: size for dims, shape in shapes for dim, size in zip(dims, shape, strict=False)}
+        if all(sizes[dim] <= self.step[dim] for dim in sizes):
+            return task(*blocks)
+        return {
+            name: np.expand_dims(values, [axis for axis, dim in enumerate(task.dims) if dim not in task.outputs[name]])
+            for name, values in in_memory(task, list(blocks), sizes, self.step).items()
+        }
+
+
+def _pick(joint: Any, output: str, dropped: tuple[int, ...] = ()) -> Array:
+    while isinstance(joint, list):  # dask wraps a block once for each axis that goes
+        (joint,) = joint
+    return joint[output].squeeze(dropped)
+
+
+def _output(task: Task, name: str, joint: Any) -> Any:
+    """One variable from the tasks that give them all, without the axes along which it is constant."""
+    import dask.array as da
+
+    index = tuple(range(joint.ndim))
+    constant = tuple(axis for axis, dim in enumerate(task.dims) if dim not in task.outputs[name])
+    whole = all(joint.numblocks[axis] == 1 for axis in constant)
+    new = dict(enumerate(task.own_axis(name).values(), len(index)))
+    kept = (*(axis for axis in index if not (whole and axis in constant)), *new)
+    values = da.blockwise(
+        partial(_pick, output=name, dropped=constant if whole else ()),
+        kept,
+        joint,
+        index,
+        new_axes=new,
+        adjust_chunks=None if whole else dict.fromkeys(constant, 1),
+        align_arrays=False,
+        meta=np.empty((0,) * len(kept)),
+        name=f"{name}-{joint.name}",
+    )
+    if whole:
+        return values
+    if task.estimator.outputs[name].pooling == "all":
+        return values.min(axis=constant)
+    return values[tuple(0 if axis in constant else slice(None) for axis in index)]
+
+
+def lazily(work: InSteps, arrays: list[Any], block: Sizes) -> dict[str, Any]:
     """One task for each block gives all outputs, so that they share their work."""
     import dask.array as da
-    from dask.base import tokenize
 
+    task = work.task
     axis = {dim: number for number, dim in enumerate(task.dims)}
-    index, spare = tuple(axis.values()), len(axis)
     operands: list[Any] = []
     for array, dims in zip(arrays, task.inputs.values(), strict=True):
         spectral = array.ndim - len(dims)
         chunks = (*(block[dim] for dim in dims), *[-1] * spectral)
         chunked = array.rechunk(chunks) if isinstance(array, da.Array) else da.from_array(array, chunks)
-        operands += [chunked, (*(axis[dim] for dim in dims), *range(spare, spare + spectral))]
-    meta = np.empty((0,) * len(index))
-    key = f"{task.estimator.name}-{tokenize(task, operands)}"
-    joint = da.blockwise(task, index, *operands, concatenate=True, align_arrays=False, meta=meta, name=key)
-
-    results = {}
-    for name, dims in task.outputs.items():
-        constant = tuple(axis[dim] for dim in task.dims if dim not in dims)
-        new = dict(enumerate(task.own_axis(name).values(), spare))
-        values = da.blockwise(
-            itemgetter(name),
-            (*index, *new),
-            joint,
-            index,
-            new_axes=new,
-            adjust_chunks=dict.fromkeys(constant, 1),
-            meta=np.empty((0,) * (len(index) + len(new))),
-            name=f"{name}-{key}",
-        )
-        if task.estimator.outputs[name].pooling == "all" and any(values.shape[a] > 1 for a in constant):
-            results[name] = values.min(axis=constant)
-        else:
-            results[name] = values[tuple(0 if a in constant else slice(None) for a in index)] if constant else values
-    return results
+        operands += [chunked, (*(axis[dim] for dim in dims), *range(len(axis), len(axis) + spectral))]
+    meta, token = np.empty((0,) * len(axis)), task.estimator.name
+    joint = da.blockwise(
+        work, tuple(axis.values()), *operands, concatenate=True, align_arrays=False, meta=meta, token=token
+    )
+    return {name: _output(task, name, joint) for name in task.outputs}

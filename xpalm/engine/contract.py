@@ -19,12 +19,19 @@ Pooling = Literal["waves", "time", "rms", "error", "all", "risk", "drop"]
 Sign = Literal["any", "positive", "non-negative", "negative", "non-positive", "probability"]
 
 
+class Default(str):
+    """A default that can be told from the same text given by the user."""
+
+
+AN_HOUR = Default("1 h")
+
+
 @dataclass(frozen=True, eq=False)
 class Argument:
     """A physical argument. The function gets it in `units`, as an array that broadcasts against the sea.
 
-    With `default=None` it is optional, and the function gets None. Values that break `sign` are refused. `points`
-    marks the points at which a function is evaluated, which add little to the cost of a case.
+    With `default=None` it is optional, and the function gets None. Values that break `sign` or pass `maximum` are
+    refused. `points` marks the points at which a function is evaluated, which add little to the cost of a case.
     """
 
     units: str
@@ -33,6 +40,7 @@ class Argument:
     default: Any = REQUIRED
     sign: Sign = "any"
     points: bool = False
+    maximum: float = float("inf")
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from .contract import Declaration, Output
 from .task import Task
 
 FORMAT_VERSION = 1
+OUTPUT, _ARGUMENT = "xpalm_output", "xpalm_argument"  # attributes that hold the name it was made under
 _GEOGRAPHIC = {"n": "latitude", "e": "longitude"}
 
 
@@ -30,13 +31,17 @@ def _coordinates(spectra: xr.Dataset, call: Call, dims: Collection[Hashable]) ->
     """The coordinates of the spectra and of the arguments, and the arguments' own values."""
     found: dict[Hashable, xr.Variable] = {}
     for source in (*call.labels.values(), spectra):
-        found |= {
-            n: _portable(v) for n, v in source.coords.variables.items() if set(v.dims) <= set(dims) and n != "dpt"
-        }
+        for name, variable in source.coords.variables.items():
+            # Selecting spectra by an earlier result carries that call's arguments along, and they do not hold here.
+            stale = _ARGUMENT in variable.attrs and name not in variable.dims
+            if set(variable.dims) <= set(dims) and name != "dpt" and not stale:
+                found[name] = _portable(variable)
     for name, array in call.labels.items():
         labelled_in_words = name in found and found[name].dtype.kind not in "fiu"
         taken = name in dims and (array.dims != (name,) or array.chunks is not None or labelled_in_words)
-        found[f"{name}_value" if taken or name in spectra.dims else name] = _portable(array.variable)
+        label = _portable(array.variable)
+        label.attrs[_ARGUMENT] = name
+        found[f"{name}_value" if taken or name in spectra.dims else name] = label
     stacked = [dim for dim in spectra.dims if dim in spectra.xindexes and len(spectra.xindexes.get_all_coords(dim)) > 1]
     for dim in stacked:
         found = {name: v for name, v in found.items() if name not in spectra.xindexes.get_all_coords(dim)}
@@ -80,6 +85,6 @@ def labelled(task: Task, values: dict[str, Any], spectra: xr.Dataset, call: Call
         result = result.rename({old: new for old, new in renamed.items() if old in result.coords})
     variables = {}
     for name, dims in task.outputs.items():
-        attributes = _output_attributes(task.estimator.outputs[name], call, task.outputs)
+        attributes = _output_attributes(task.estimator.outputs[name], call, task.outputs) | {OUTPUT: name}
         variables[name] = ((*(renamed.get(d, d) for d in dims), *task.own_axis(name)), values[name], attributes)
     return xr.Dataset(variables, result.coords, _result_attributes(task.estimator, spectra, call))

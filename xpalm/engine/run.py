@@ -1,6 +1,6 @@
 """Running any estimator on any spectra."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from math import prod
 from typing import Any
 
@@ -10,9 +10,8 @@ from .. import chunking
 from ..chunking import Limit
 from ..errors import ArgumentError
 from ..memory import require_room
-from ..quantities import aligned
-from ..spectra.standard import unscreened
-from ..theory.grid import Grid
+from ..quantities import MOST_VALUES, aligned, check_count
+from ..spectra.standard import grid_of, unscreened
 from . import blocks
 from .binding import Call, array_names, bind, check_order
 from .contract import Argument, Declaration, Interval
@@ -20,6 +19,7 @@ from .labels import labelled
 from .task import Dims, Task
 
 _SPECTRAL = ("freq", "dir")
+_MOST_COSTLY_VALUES = 100_000  # of one argument of an estimator that integrates or simulates
 
 
 def _dims_of(arrays: Iterable[xr.DataArray]) -> Dims:
@@ -32,6 +32,8 @@ def _own_arrays(estimator: Declaration, call: Call, names: Iterable[str]) -> lis
 
 def _check(estimator: Declaration, efth: xr.DataArray, call: Call) -> None:
     for name, array in call.labels.items():
+        if array.chunks is None and not set(array.dims) & set(efth.dims):
+            check_count(array.size, _MOST_COSTLY_VALUES if estimator.cases_per_task else MOST_VALUES, name)
         if set(array.dims) & set(_SPECTRAL):
             raise ArgumentError(f"{name} has a dimension 'freq' or 'dir', which belong to the spectrum. Rename it.")
         if name in efth.dims and array.dims == (name,) and name not in array.coords and name in efth.coords:
@@ -63,29 +65,45 @@ def _task(estimator: Declaration, efth: xr.DataArray, call: Call) -> tuple[Task,
         for name, output in estimator.outputs.items()
         if output.needs is None or _own_arrays(estimator, call, [output.needs])
     }
-    grid = Grid(efth.freq.values, efth.dir.values if "dir" in efth.dims else None)
-    return Task(estimator, grid, dims, inputs, outputs, call.settings, call.rules, call.relative), cases
+    return Task(estimator, grid_of(efth), dims, inputs, outputs, call.settings, call.rules, call.relative), cases
 
 
 def _output_sizes(task: Task) -> list[tuple[int, Dims]]:
     return [(prod(task.own_axis(name).values()), dims) for name, dims in task.outputs.items()]
 
 
-def _block(task: Task, cases: Dims, start: dict[Hashable, int]) -> dict[Hashable, int]:
+def _block(task: Task, cases: Dims, start: Mapping[Hashable, int], growth: int = 1) -> dict[Hashable, int]:
     """Records are cut first. The other dimensions are cut alike in memory and with dask, so the results agree."""
-    water = tuple(
-        d
-        for d in task.dims
-        if any(d in task.inputs.get(n, ()) for n in ("efth", "depth", "cutoff_omega", "cutoff_kappa"))
-    )
+    of_water = ("efth", "depth", "cutoff_omega", "cutoff_kappa")
+    water = tuple(dim for dim in task.dims if any(dim in task.inputs.get(name, ()) for name in of_water))
     headings = task.inputs["relative_heading" if task.relative else "heading"]
     costly = task.estimator.cases_per_task
+    numbers = chunking.COSTLY_TASK_NUMBERS if costly else chunking.TASK_NUMBERS
     limits = [
-        Limit([(task.grid.freq.size * max(task.grid.travel.size, 8), water)], chunking.SPECTRA_NUMBERS),
-        Limit(_output_sizes(task), chunking.COSTLY_TASK_NUMBERS if costly else chunking.TASK_NUMBERS),
-        *([Limit([(1, cases)], costly)] if costly else []),
+        Limit(
+            [(task.grid.freq.size * max(task.grid.travel.size, 8), water)], chunking.SPECTRA_NUMBERS * min(growth, 2)
+        ),
+        Limit(_output_sizes(task), min(numbers * growth, chunking.GROWN_TASK_NUMBERS)),
+        *([Limit([(1, cases)], costly * growth)] if costly else []),
     ]
     return chunking.shrunk(start, dict.fromkeys(water + headings + task.dims), limits)
+
+
+def _grown(task: Task, cases: Dims, sizes: dict[Hashable, int], start: dict[Hashable, int]) -> dict[Hashable, int]:
+    """The block of one dask task. It grows while the graph would be large, over whole chunks of the input."""
+
+    def count(block: dict[Hashable, int]) -> int:
+        return prod(-(-sizes[dim] // block[dim]) for dim in block)
+
+    for growth in (2**power for power in range(chunking.MOST_DOUBLINGS + 1)):
+        block = _block(task, cases, start, growth)
+        for dim in (dim for dim in block if count(block) > chunking.ENOUGH_TASKS and block[dim] == start[dim]):
+            wider = _block(task, cases, block | {dim: min(block[dim] * growth, sizes[dim])}, growth)
+            if wider[dim] > block[dim] and all(wider[other] == block[other] for other in block if other != dim):
+                block[dim] = sizes[dim] if wider[dim] == sizes[dim] else wider[dim] // block[dim] * block[dim]
+        if count(block) <= chunking.ENOUGH_TASKS:
+            break
+    return block
 
 
 def run(estimator: Declaration, spectra: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> xr.Dataset:
@@ -102,7 +120,7 @@ def run(estimator: Declaration, spectra: Any, args: tuple[Any, ...], kwargs: dic
     lazy = any(v.chunks is not None for v in variables) and all(sizes.values())
     for variable in variables:
         start |= {dim: min(start[dim], max(*c, 1)) for dim, c in variable.chunksizes.items() if dim in start}
-    block = _block(task, cases, start)
+    block = _grown(task, cases, sizes, start) if lazy else _block(task, cases, start)
     if not lazy:
         numbers = sum(each * prod(sizes[d] for d in dims) for each, dims in _output_sizes(task))
         advice = (
@@ -112,6 +130,8 @@ def run(estimator: Declaration, spectra: Any, args: tuple[Any, ...], kwargs: dic
 
     arrays = [v.data if lazy else v.values for v in variables]
     arrays[0] = arrays[0] if "dir" in efth.dims else arrays[0][..., None]
-    values = blocks.lazily(task, arrays, block) if lazy else blocks.in_memory(task, arrays, sizes, block)
-
+    if lazy:
+        values = blocks.lazily(blocks.InSteps(task, _block(task, cases, block)), arrays, block)
+    else:
+        values = blocks.in_memory(task, arrays, sizes, block)
     return labelled(task, values, standard, call)

@@ -9,6 +9,7 @@ from ..errors import ArgumentError, PluginError
 from ..theory.arrays import Array
 from ..theory.dispersion import angular_frequency
 from ..theory.grid import Grid
+from ..theory.screening import warn_if_impossible
 from ..theory.sea import Sea
 from .binding import array_names, check_order, check_values
 from .contract import Argument, Declaration, Interval
@@ -42,6 +43,7 @@ class Task:
             sea = self._sea(arrays)
             results = self.estimator.function(sea, **self._arguments(arrays), **self.settings)
             unusable = np.isnan(sea.lambda00)
+            warn_if_impossible(sea.lambda00, sea.lambda02)
         if not isinstance(results, Mapping):
             raise PluginError(f"{self.estimator.name} must return a dict of arrays, not {type(results).__name__}.")
         return {name: self._output(name, results, sizes, unusable) for name in self.outputs}

@@ -1,4 +1,4 @@
-"""Opening netCDF files and Zarr stores lazily."""
+"""Opening netCDF files, Zarr stores and GRIB files lazily."""
 
 import warnings
 from pathlib import Path
@@ -44,3 +44,33 @@ def open_zarr(path: Path) -> xr.Dataset:
             "This directory is no Zarr store. To open the files in it, pass a pattern like 'folder/*.nc'."
         )
     return xr.open_dataset(path, engine="zarr", consolidated=False, decode_timedelta=False)
+
+
+def _open_grib(path: Path) -> xr.Dataset:
+    try:
+        import cfgrib
+    except (ImportError, RuntimeError):
+        raise SpectrumError("This is GRIB, which needs the extra xpalm[grib]: pip install cfgrib eccodes") from None
+    try:
+        # No index file is left beside the user's. Fields on other levels or steps come as datasets of their own.
+        parts = cfgrib.open_datasets(
+            str(path), backend_kwargs={"indexpath": "", "errors": "raise"}, decode_timedelta=True
+        )
+        ds = xr.merge(parts, compat="override", join="exact", combine_attrs="drop_conflicts")
+    except Exception as error:  # ecCodes raises its own kinds
+        raise SpectrumError(f"The GRIB file cannot be read ({error}). Fetch it again, with one grid in it.") from error
+    if "valid_time" in ds.coords and ds.valid_time.ndim == 1:
+        ds = ds.swap_dims({ds.valid_time.dims[0]: "valid_time"}).drop_vars(["time", "step"], errors="ignore")
+        return ds.rename(valid_time="time")
+    return ds
+
+
+def open_binary(path: Path) -> xr.Dataset | None:
+    """None if the file is of another kind."""
+    if path.is_dir():
+        return open_zarr(path)
+    with path.open("rb") as file:
+        magic = file.read(8)
+    if magic.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
+        return open_netcdf(path, magic)
+    return _open_grib(path) if magic.startswith(b"GRIB") else None

@@ -4,7 +4,9 @@ import glob
 import os
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from math import prod
 from pathlib import Path
 
@@ -12,36 +14,36 @@ import xarray as xr
 
 from ..chunking import at_most
 from ..errors import PalmError, PalmWarning, SpectrumError
+from ..spectra.bands import BAND_VARIABLES
 from ..spectra.buoys import CDIP_FLAGS
-from ..spectra.description import Declarations
+from ..spectra.description import Declarations, Description
 from ..spectra.form import CHUNK_NUMBERS
 from ..spectra.joining import join
 from ..spectra.layouts import describe
 from ..spectra.standard import unscreened, with_screening
-from . import netcdf, text
-from .formats import ndbc_text, tables
+from . import netcdf, spreadsheet, text
+from .formats import ndbc_text, spotter, swan_text, tables, ww3_text
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 # How the formats begin that are left to wavespectra.read_<name>.
 _SIGNATURES = {
-    "swan": r"\ASWAN\s",
     "triaxys": r"\ATRIAXYS",
-    "ww3_station": r"\A\s*'WAVEWATCH III SPECTRA'",
     "octopus": r"\AForecast valid for",
-    "spotter": r"Battery Voltage|varianceDensity",
     "obscape": r"\A# Downloaded at",
     "json": r'\A\s*\{\s*"(coords|attrs|dims|data_vars)"',
 }
+_OWN_FORMATS = ("swan", "ncswan", "ww3", "ww3_station", "era5", "ndbc", "ndbc_ascii", "spotter", "wwm")
+_TABLE = "table"
 _SUFFIXES = {".spt": "datawell", ".nmea": "awac", ".mat": "xwaves"}
 _FOREIGN = {
-    b"GRIB": "This is GRIB. Download it as netCDF, or open it with cfgrib and use ds.palm on that.",
-    b"PK\x03\x04": "This is a zip archive or a spreadsheet. Unpack it, or save the sheet as CSV.",
+    b"\xd0\xcf\x11\xe0": "This is a spreadsheet in the old .xls format. Save it as .xlsx or CSV.",
+    b"PK\x03\x04": "This is a zip archive, or a spreadsheet that is no whole .xlsx. Unpack it, or save it as CSV.",
 }
 
 
 def expand(paths: Paths) -> list[Path]:
-    """The files that names and patterns stand for. NDBC's files of directions go with their `w` file."""
+    """The files that names and patterns stand for. NDBC's files of directions go with their densities."""
     found: list[Path] = []
     for entry in [paths] if isinstance(paths, str | os.PathLike) else paths:
         name = os.path.expanduser(entry)
@@ -59,7 +61,7 @@ class MissingFileError(SpectrumError, FileNotFoundError):
     """Both a refusal and what Python raises for a file that is not there."""
 
 
-def _by_wavespectra(path: Path, name: str) -> xr.Dataset:
+def _wavespectra_reader(name: str) -> Callable[[str], xr.Dataset]:
     try:
         import wavespectra
     except ImportError:
@@ -70,41 +72,66 @@ def _by_wavespectra(path: Path, name: str) -> xr.Dataset:
     if not hasattr(wavespectra, f"read_{name}"):
         known = ", ".join(reader[5:] for reader in dir(wavespectra) if reader.startswith("read_"))
         raise SpectrumError(f"format={name!r} is unknown. Those of wavespectra are: {known}.")
+    return getattr(wavespectra, f"read_{name}")
+
+
+def _by_wavespectra(path: Path, name: str) -> tuple[xr.Dataset, str]:
+    reader = _wavespectra_reader(name)
     try:
-        return getattr(wavespectra, f"read_{name}")(str(path))
+        return reader(str(path)), f"{name}, read by wavespectra"
     except Exception as error:  # its readers raise whatever their parsing meets
         raise SpectrumError(f"wavespectra cannot read it as {name}: {type(error).__name__}: {error}") from error
 
 
-def _read(
-    path: Path, declared: Declarations, format: str | None, directional: bool
-) -> tuple[xr.Dataset, Declarations, str]:
-    """The file as a dataset, the declarations that apply to it, and a name for its format if it is not netCDF."""
-    if format:
-        return _by_wavespectra(path, format), declared, f"{format}, read by wavespectra"
-    if path.is_dir():
-        return netcdf.open_zarr(path), declared, ""
-    with path.open("rb") as file:
-        magic = file.read(8)
-    if magic.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
-        return netcdf.open_netcdf(path, magic), declared, ""
-    head = text.head(path)
-    other = next((name for name, start in _SIGNATURES.items() if re.search(start, head or "")), None)
-    if other := other or _SUFFIXES.get(path.suffix.lower()):
-        return _read(path, declared, other, directional)
-    if not head or magic[:4] in _FOREIGN:
-        unknown = "This is no netCDF, Zarr or text. For a format that wavespectra reads, name it with format=..."
-        raise SpectrumError(_FOREIGN.get(magic[:4], unknown if magic else "The file is empty."))
+def _quietly_described(ds: xr.Dataset, declared: Declarations) -> Description:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", PalmWarning)  # standardising repeats them
+        return describe(ds.chunk(), declared)
+
+
+def _is_known(ds: xr.Dataset, declared: Declarations) -> bool:
+    try:
+        return _quietly_described(ds, declared).layout != "CF"
+    except PalmError:
+        return False
+
+
+def _own_text(path: Path, head: str, directional: bool) -> tuple[xr.Dataset, str] | None:
+    if swan_text.recognises(head):
+        return swan_text.read(path), "SWAN text"
+    if ww3_text.recognises(head):
+        return ww3_text.read(path), "WW3 text"
     if ndbc_text.recognises(head):
-        return ndbc_text.read(path, directional), declared, "NDBC text"
-    return *tables.read(path, declared), "table"
+        return ndbc_text.read(path, head, directional), "NDBC text"
+    if spotter.recognises(head):
+        return spotter.read(path, head), "Spotter"
+    return None
+
+
+def _read(path: Path, declared: Declarations, format: str | None, directional: bool) -> tuple[xr.Dataset, str]:
+    """The file as a dataset, and a name for its format if it is not netCDF. xpalm's own readers always come first."""
+    if format and format not in _OWN_FORMATS:
+        _wavespectra_reader(format)
+    if (ds := netcdf.open_binary(path)) is not None:
+        own = not format or format in _OWN_FORMATS or _is_known(ds, declared)
+        return (ds, "") if own else _by_wavespectra(path, str(format))
+    head = text.head(path)
+    if found := _own_text(path, head or "", directional):
+        return found
+    other = next((name for name, start in _SIGNATURES.items() if re.search(start, head or "")), None)
+    if other := format or other or _SUFFIXES.get(path.suffix.lower()):
+        return _by_wavespectra(path, other)
+    if (head and not head.startswith("PK\x03")) or spreadsheet.recognises(path):
+        return tables.read(path, declared), _TABLE
+    with path.open("rb") as file:
+        magic = file.read(4)
+    unknown = "This is no netCDF, Zarr or text. For a format that wavespectra reads, name it with format=..."
+    raise SpectrumError(_FOREIGN.get(magic, unknown if magic else "The file is empty."))
 
 
 def _chunked(ds: xr.Dataset, declared: Declarations, most_records: int | None) -> xr.Dataset:
     """With whole spectra in each chunk. Quality flags are read at once, so that they warn on opening."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", PalmWarning)  # standardising repeats them
-        found = describe(ds.chunk(), declared)
+    found = _quietly_described(ds, declared)
     spectral = {dim for axis in (found.frequency, found.direction) if axis is not None for dim in axis.dims}
     records = {dim: max(size, 1) for dim, size in found.density.sizes.items() if dim not in spectral}
     most = most_records or CHUNK_NUMBERS // max(prod(ds.sizes[dim] for dim in spectral), 1)
@@ -112,18 +139,31 @@ def _chunked(ds: xr.Dataset, declared: Declarations, most_records: int | None) -
     return chunked.assign({name: ds.variables[name] for name in CDIP_FLAGS if name in ds})
 
 
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Puts the file's name before any refusal."""
+    try:
+        yield
+    except PalmError as error:
+        raise type(error)(f"{path.name}: {error}") from error
+    except OSError as error:
+        raise SpectrumError(f"{path.name} cannot be read: {error.strerror or error}.") from error
+
+
 def open_unscreened(
     paths: Paths, declared: Declarations, format: str | None, directional: bool, most_records: int | None = None
 ) -> xr.Dataset:
     files, parts = expand(paths), []
     for path in files:
-        try:
-            ds, own, layout = _read(path, declared, format, directional)
+        with naming(path):
+            ds, layout = _read(path, declared, format, directional)
+            own = (
+                replace(declared, spectrum="spectrum", frequency="frequency", direction=None)
+                if layout == _TABLE
+                else declared
+            )
+            ds = ds if directional else ds.drop_vars([name for name in BAND_VARIABLES if name in ds.data_vars])
             part = unscreened(_chunked(ds, own, most_records), own)
-        except PalmError as error:
-            raise type(error)(f"{path.name}: {error}") from error
-        except OSError as error:
-            raise SpectrumError(f"{path.name} cannot be read: {error.strerror or error}.") from error
         parts.append(part.assign_attrs(source_layout=layout) if layout else part)
     return join(parts, files)
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from ..errors import ArgumentError, PalmWarning
 from ..theory.arrays import Array
-from .labelling import axes, label, loaded, members, pick
+from .labelling import axes, entry, finish, label, loaded, members, pick
 
 _DRAWN: list[Any] = ["height", "half_length"]
 
@@ -53,8 +53,8 @@ def height_length(
     for member, caption in members(pdf.transpose(..., *_DRAWN), others):
         levels = {level: f"{100 * p:g} %" for p, level in enclosing_levels(member, probabilities).items()}
         if levels:
-            (entry,) = ax.plot([], [], color=color, label=" ".join(filter(None, [name, caption])) or None)
-            lines = ax.contour(member.half_length, member.height, member, sorted(levels), colors=[entry.get_color()])
+            (handle,) = ax.plot([], [], color=color, label=entry(" ".join(filter(None, [name, caption]))) or None)
+            lines = ax.contour(member.half_length, member.height, member, sorted(levels), colors=[handle.get_color()])
             drawn.append((lines, levels))
             inside = member >= min(levels)
             right = max(right, 1.12 * float(member.half_length[inside.any("height")].max()))
@@ -68,6 +68,5 @@ def height_length(
         )
     ax.set(xlabel=label(pdf.half_length), ylabel=label(pdf.height))
     ax.grid(alpha=0.3)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="upper left")
+    finish(ax, loc="upper left")
     return ax

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from ..errors import ArgumentError
 from ..spectra.standard import standardize
 from ..theory.grid import Grid
-from .labelling import axes, label, loaded, members, pick
+from .labelling import axes, entry, finish, label, loaded, members, pick
 
 _AXES = ("slope", "velocity", "steepness")
 _TAIL = 0.005  # of the mass, left outside the view on each side
@@ -38,7 +38,7 @@ def distribution(
     fresh, before, points = not ax.lines, ax.get_xlim(), values[x].values
     seen = np.zeros(points.size, bool)
     for curve, caption in members(values, others):
-        ax.plot(points, curve.values, **{"label": caption, **line})
+        ax.plot(points, curve.values, **line | {"label": entry(line.get("label", caption))})
         y = np.nan_to_num(curve.values)
         if variable == "pdf":
             seen |= y > _TAIL * y.max()
@@ -52,8 +52,7 @@ def distribution(
         ax.set_ylim(max(float(values.min()), 1e-9), 1.5)
     ax.set(xlabel=label(values[x]), ylabel=label(values))
     ax.grid(alpha=0.3)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend()
+    finish(ax)
     return ax
 
 
@@ -68,12 +67,11 @@ def spectrum(spectra: xr.Dataset, *, angular: bool = False, ax: Axes | None = No
     ax = axes(ax)
     fresh, before, scale = not ax.lines, ax.get_xlim(), 2 * np.pi if angular else 1
     for curve, caption in members(values, others):
-        ax.plot(curve.freq * scale, curve / scale, **{"label": caption, **line})
+        ax.plot(curve.freq * scale, curve / scale, **line | {"label": entry(line.get("label", caption))})
     energetic = values.freq[(values > 1e-3 * values.max()).any(others)] * scale
     _view(ax, 0, float(energetic.max()) * 1.1 if energetic.size else 0, fresh, before)
     ax.set_xlabel("angular frequency (rad/s)" if angular else "frequency (Hz)")
     ax.set_ylabel(f"variance density ({'m² s/rad' if angular else 'm²/Hz'})")
     ax.grid(alpha=0.3)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend()
+    finish(ax)
     return ax

@@ -13,6 +13,7 @@ from ..units import dequantified
 
 KNOT = 1852 / 3600
 _MOST_CURVES = 12
+_SHIELD = "\u200b"
 
 
 def axes(ax: Axes | None, **subplot: Any) -> Any:
@@ -51,13 +52,27 @@ def label(array: xr.DataArray) -> str:
     return f"{name} ({'–' if units == '1' else pretty_units(units)})"
 
 
+def entry(text: str | None) -> str | None:
+    """A label that Matplotlib will not leave out of the legend, as it does those that begin with an underscore."""
+    return _SHIELD + text if text and text.startswith("_") else text
+
+
+def finish(ax: Axes, **placing: Any) -> None:
+    """Draws the legend, and keeps users' text from being read as mathematics."""
+    texts = [ax.xaxis.label, ax.yaxis.label, ax.title]
+    if ax.get_legend_handles_labels()[0]:
+        texts += ax.legend(**placing).get_texts()
+    for text in texts:
+        text.set(text=text.get_text().removeprefix(_SHIELD), parse_math=False)
+
+
 def _caption(coordinate: xr.DataArray) -> str:
     if coordinate.dtype.kind == "M":
         return str(np.datetime_as_string(coordinate.values, "m"))
     if coordinate.dtype.kind not in "fiu":
-        return str(coordinate.item()).replace("$", r"\$")
+        return str(coordinate.item())
     value, units = float(coordinate), coordinate.attrs.get("units", "1")
-    if coordinate.name == "speed":
+    if coordinate.name == "speed" and units == "m/s":
         return f"{value:.3g} m/s ({value / KNOT:.3g} kn)"
     return f"{str(coordinate.name).replace('_', ' ')} {value:.4g}" + {"1": "", "degree": "°"}.get(units, f" {units}")
 

@@ -11,7 +11,7 @@ from matplotlib.colors import LogNorm, Normalize
 from ..errors import ArgumentError
 from ..theory.arrays import Array
 from ..theory.grid import band_edges, sector_reach
-from .labelling import KNOT, axes, label, loaded, pick
+from .labelling import KNOT, axes, entry, finish, label, loaded, pick
 
 _PREFERRED = ("dangerous_rate", "rate")
 _DECADES = 4
@@ -89,7 +89,8 @@ def polar(
         angles, speeds, cells, norm=norm, cmap=colormaps[cmap].with_extremes(bad="0.8"), rasterized=True
     )
     wheel.grid(True, color="0.3", alpha=0.35)
-    wheel.figure.colorbar(mesh, ax=wheel, label=caption, pad=0.08, shrink=0.8, extend="min" if log else "neither")
+    bar = wheel.figure.colorbar(mesh, ax=wheel, pad=0.08, shrink=0.8, extend="min" if log else "neither")
+    bar.set_label(caption, parse_math=False)
     if isinstance(result, xr.Dataset) and "converged" in result and (result.converged == 0).any():
         _hatch(wheel, (result.converged == 0).squeeze().astype(float), 0.5, "..", "0.2", "not converged")
     return wheel
@@ -107,8 +108,8 @@ def _hatch(ax: Axes | None, values: xr.DataArray, level: float, hatch: str, colo
         zone.set(edgecolor=color, linewidth=0)
         if not inside.all():
             wheel.contour(theta, radius, inside, [0.5], colors=[color], linewidths=1.2)
-    wheel.fill([], [], facecolor="none", edgecolor=color, hatch=hatch, label=name)
-    wheel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), fontsize="small", frameon=False)
+    wheel.fill([], [], facecolor="none", edgecolor=color, hatch=hatch, label=entry(name))
+    finish(wheel, loc="upper center", bbox_to_anchor=(0.5, -0.14), fontsize="small", frameon=False)
     wheel.set_ylim(limits)
     return wheel
 

@@ -5,6 +5,8 @@ from ..errors import TooLargeError
 MOST_FREQUENCIES = 20_000
 MOST_DIRECTIONS = 1_440
 MOST_TEXT_BYTES = 256 * 2**20
+MOST_LINES = 12_000_000  # a month of samples at 4 Hz
+MOST_CELLS = 60_000_000
 CHUNK_NUMBERS = 2**22
 
 DIRECTION_UNKNOWN = "direction_unknown"

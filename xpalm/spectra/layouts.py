@@ -10,25 +10,41 @@ import xarray as xr
 
 from ..errors import PalmWarning, SpectrumError
 from ..units import units_of
-from . import buoys
+from . import bands, buoys, conventions
 from .description import CONVENTIONS, Declarations, Description, find_axis, inventory, named
 from .form import DIR_ATTRS, DIRECTIONAL_NAME, LONG_CRESTED_NAME
 
 _FREQUENCY_NAMES = ("freq", "frequency", "frequencies", "f", "omega", "angular_frequency", "period", "frequencyNumber")
 _DIRECTION_NAMES = ("dir", "direction", "directions", "theta", "dirs", "angle", "directionNumber")
 _FREQUENCY_STANDARD = ("sea_surface_wave_frequency", "wave_frequency", "sea_surface_wave_angular_frequency")
-_LABELLED = {"sea_surface_wave_from_direction": "from", "sea_surface_wave_to_direction": "to"}
-_FIRST_ECMWF_DIRECTION = {24: 7.5, 36: 5.0}
+_DIRECTION_STANDARD = ("sea_surface_wave_from_direction", "sea_surface_wave_to_direction")
+_ECMWF_DIRECTION_COUNTS = (12, 24, 36, 48)
+_NO_VARIANCE = re.compile(r"\baction\b|acdens|source term|\bslope\b|accelerat", re.IGNORECASE)
 
 
-def _labelled_convention(direction: xr.DataArray) -> str | None:
-    in_units = re.search(r"(?<![a-z])(from|to)$", (units_of(direction) or "").lower())
-    return _LABELLED.get(direction.attrs.get("standard_name", "")) or (in_units[1] if in_units else None)
+def _unpacked(ds: xr.Dataset, name: str) -> xr.DataArray:
+    """SWAN scales each record to fill a short integer, and keeps the scale in a variable of its own."""
+    density, scale = ds[name], f"scale_{name}"
+    if scale in ds:
+        return (density * ds[scale]).rename(name).drop_attrs(deep=False).assign_attrs(density.attrs)
+    if any(scale in str(value) for value in density.attrs.values()):
+        raise SpectrumError(f"{name} is packed, and {scale} is not with it. Pass the whole dataset that SWAN wrote.")
+    return density
+
+
+def _or_habit(found: Description, habit: str) -> str | None:
+    """A label overrides the layout's habit, and labels that conflict leave the convention unknown."""
+    return habit if found.convention is None else found.convention or None
 
 
 def _as_labelled(ds: xr.Dataset, name: str, layout: str, declared: Declarations) -> Description:
     """What the labels themselves say."""
-    density = ds[name]
+    density = _unpacked(ds, name)
+    if not declared.units and (other := _NO_VARIANCE.search(f"{density.attrs.get('long_name', '')}")):
+        raise SpectrumError(
+            f"{name} is labelled {other[0]!r}, so it is no variance density of the elevation. Convert it to one, and "
+            "declare its units with units=..."
+        )
     if declared.frequency:
         frequency: xr.DataArray | None = named(ds, declared.frequency, "frequency")
     else:
@@ -41,14 +57,16 @@ def _as_labelled(ds: xr.Dataset, name: str, layout: str, declared: Declarations)
     if declared.direction:
         direction: xr.DataArray | None = named(ds, declared.direction, "direction")
     else:
-        direction = find_axis(ds, density, _DIRECTION_NAMES, _LABELLED)
+        direction = find_axis(ds, density, _DIRECTION_NAMES, _DIRECTION_STANDARD)
+    if direction is not None and frequency.dims[0] in direction.dims:
+        direction = None  # one for each band, which `bands` reads
     if direction is None and (bare := [d for d in density.dims if str(d).lower() in map(str.lower, _DIRECTION_NAMES)]):
         raise SpectrumError(f"The dimension {bare[0]!r} has no directions. Give it a coordinate, or pass direction=...")
     found = Description(layout, density, units_of(density), frequency, units_of(frequency))
     if direction is None:
         return found
     return replace(
-        found, direction=direction, direction_units=units_of(direction), convention=_labelled_convention(direction)
+        found, direction=direction, direction_units=units_of(direction), convention=conventions.labelled(direction)
     )
 
 
@@ -74,7 +92,7 @@ def _wavespectra(ds: xr.Dataset, declared: Declarations) -> Description | None:
         found,
         units=found.units or "m2 s degree-1",
         direction_units="degree" if stale_radians else found.direction_units or "degree",
-        convention="from" if stale_to else found.convention or "from",
+        convention="from" if stale_to else _or_habit(found, "from"),
     )
 
 
@@ -84,18 +102,38 @@ def _ww3(ds: xr.Dataset, declared: Declarations) -> Description | None:
         units = found.units or ("m2 s rad-1" if found.convention == "to" else None)
         if "rad" not in (units or ""):
             return replace(found, layout="CF")
-        found = replace(found, units=units, convention=found.convention or "to")
+        found = replace(found, units=units, convention=_or_habit(found, "to"))
         return replace(
             found, frequency_units=found.frequency_units or "Hz", direction_units=found.direction_units or "degree"
         )
     if "ef" in ds and {"frequency", "f"} & set(ds.ef.dims):
         found = _as_labelled(ds, "ef", "WW3 1-D", declared)
         return replace(found, frequency_units=found.frequency_units or "Hz")
+    if "f" in ds.data_vars and "frequency" in ds.f.dims and {"ffp", "th1m"} & set(ds.data_vars):
+        found = _as_labelled(ds, "f", "WW3 1-D point output", declared)
+        units = "m2 s" if found.units in (None, "-", "1") else found.units
+        return replace(found, units=units, frequency_units=found.frequency_units or "Hz")
     return None
 
 
 def _are_bin_numbers(axis: xr.DataArray, most: int) -> bool:
     return bool(np.all((axis.values == np.round(axis.values)) & (axis.values >= 1) & (axis.values <= most)))
+
+
+def _ecmwf_direction_count(numbers: xr.DataArray, density: xr.DataArray) -> int:
+    """How many directions the model had. Their numbers may be only some of them."""
+    highest = int(numbers.values.max())
+    if "GRIB_numberOfDirections" in density.attrs:
+        return int(density.attrs["GRIB_numberOfDirections"])
+    count = highest if highest == numbers.size and highest in _ECMWF_DIRECTION_COUNTS else 24 if highest <= 24 else 36
+    if count == 12 or numbers.size < count:
+        warnings.warn(
+            f"d2fd has only some direction bins, or a coarse grid. They are taken to be from a grid of {count}. "
+            "If they are not, replace their numbers by the degrees that the waves go to.",
+            PalmWarning,
+            stacklevel=2,
+        )
+    return count
 
 
 def _era5(ds: xr.Dataset, declared: Declarations) -> Description | None:
@@ -106,33 +144,44 @@ def _era5(ds: xr.Dataset, declared: Declarations) -> Description | None:
     if direction is None:
         raise SpectrumError("d2fd has no directions. It holds logarithms, so pass it with all its dimensions.")
     if _are_bin_numbers(frequency, 60):
-        frequency = frequency.copy(data=0.03453 * 1.1 ** (frequency.values.astype(float) - 1))
-    if _are_bin_numbers(direction, 36):
-        count = int(ds.d2fd.attrs.get("GRIB_numberOfDirections", 36 if direction.values.max() > 24 else 24))
-        if count not in _FIRST_ECMWF_DIRECTION:
-            raise SpectrumError(f"d2fd has {count} directions. Replace their numbers by degrees that the waves go to.")
-        if count == 24 and direction.size < count and "GRIB_numberOfDirections" not in ds.d2fd.attrs:
-            warnings.warn(
-                "d2fd has only some direction bins. They are taken to be from ERA5's 24.", PalmWarning, stacklevel=2
+        if (frequency.size, direction.size) == (25, 12):
+            raise SpectrumError(
+                "d2fd has 25 numbered frequencies and 12 directions, as ECMWF's older grids do, and those do not start "
+                "at ERA5's 0.03453 Hz. Replace the numbers by the frequencies in Hz."
             )
-        direction = direction.copy(data=_FIRST_ECMWF_DIRECTION[count] + 360 / count * (direction.values - 1.0))
+        frequency = frequency.copy(data=0.03453 * 1.1 ** (frequency.values.astype(float) - 1))
+    if _are_bin_numbers(direction, 48):
+        count = _ecmwf_direction_count(direction, ds.d2fd)
+        if count not in _ECMWF_DIRECTION_COUNTS or direction.values.max() > count:
+            raise SpectrumError(f"d2fd has {count} directions. Replace their numbers by degrees that the waves go to.")
+        direction = direction.copy(data=360 / count * (direction.values - 0.5))
+    units, convention = "log10(m2 s rad-1)", _or_habit(found, "to")
     return Description(
-        "ERA5", found.density, "log10(m2 s rad-1)", frequency, "Hz", direction, "degree", "to", logarithmic_bins=True
+        "ERA5", found.density, units, frequency, "Hz", direction, "degree", convention, logarithmic_bins=True
     )
 
 
 def _swan(ds: xr.Dataset, declared: Declarations) -> Description | None:
-    if "density" not in ds or "Directional_convention" not in ds.attrs:
+    name = next((name for name in ("density", "energy_1d") if name in ds), None)
+    if name is None or "Directional_convention" not in ds.attrs:
         return None
-    found = _as_labelled(ds, "density", "SWAN", declared)
+    found = _as_labelled(ds, name, "SWAN", declared)
     return replace(
         found,
-        density=found.density * ds.scale_density if "scale_density" in ds else found.density,
         units=found.units or ("m2 s" if found.direction is None else "m2 s rad-1"),
         frequency_units=found.frequency_units or "Hz",
         direction_units=found.direction_units or "radian",
         convention=CONVENTIONS.get(str(ds.attrs["Directional_convention"]).strip().lower()),
     )
+
+
+def _wwm(ds: xr.Dataset, declared: Declarations) -> Description | None:
+    """WWM writes action density, which is variance density over angular frequency. Its axes' units are prose."""
+    if not {"AC", "SPSIG", "SPDIR"} <= set(ds.variables):
+        return None
+    density = (ds.AC * ds.SPSIG).rename("AC").drop_attrs(deep=False)
+    convention = conventions.labelled(ds.SPDIR) or "from"
+    return Description("WWM", density, "m2 s rad-2", ds.SPSIG, "rad/s", ds.SPDIR, "radian", convention)
 
 
 def _nora3(ds: xr.Dataset, declared: Declarations) -> Description | None:
@@ -146,12 +195,12 @@ def _nora3(ds: xr.Dataset, declared: Declarations) -> Description | None:
         units=found.units if re.search("rad|deg", found.units or "") else "m2 s rad-1",
         frequency_units=found.frequency_units or "Hz",
         direction_units=found.direction_units or "degree",
-        convention=found.convention or "to",
+        convention=_or_habit(found, "to"),
     )
 
 
 _LAYOUTS: tuple[Callable[[xr.Dataset, Declarations], Description | None], ...] = (
-    _wavespectra, _ww3, _era5, _swan, _nora3, buoys.ndbc, buoys.cdip, buoys.sofar,
+    _wavespectra, _ww3, _era5, _swan, _wwm, _nora3, buoys.ndbc, buoys.cdip, buoys.sofar,
 )  # fmt: skip
 
 
@@ -164,8 +213,10 @@ def _only_spectrum(ds: xr.Dataset, declared: Declarations) -> str:
         found = [
             str(n)
             for n, v in ds.data_vars.items()
-            if n not in axes and find_axis(ds, v, axes, _FREQUENCY_STANDARD) is not None
+            if find_axis(ds, v, axes, _FREQUENCY_STANDARD) is not None
+            and find_axis(ds, v, axes, _FREQUENCY_STANDARD).name != n  # type: ignore[union-attr]
         ]
+        found = [name for name in found if re.match(r"c?m[\^*]*[2²]", units_of(ds[name]) or "")] or found
     if len(found) != 1:
         problem = f"Several variables could be the spectrum ({', '.join(found)})" if found else "No spectrum is found"
         raise SpectrumError(
@@ -177,10 +228,15 @@ def _only_spectrum(ds: xr.Dataset, declared: Declarations) -> str:
 def describe(ds: xr.Dataset, declared: Declarations) -> Description:
     if declared.spectrum:
         named(ds, declared.spectrum, "spectrum")
-        rivals = ("efth", "ef", "d2fd", "density", "SPEC", *buoys.DENSITY_NAMES)
+        rivals = ("efth", "ef", "d2fd", "density", "energy_1d", "AC", "SPEC", *buoys.DENSITY_NAMES)
         ds = ds.drop_vars([name for name in rivals if name != declared.spectrum and name in ds.data_vars])
     found = next(filter(None, (layout(ds, declared) for layout in _LAYOUTS)), None)
     found = found or _as_labelled(ds, declared.spectrum or _only_spectrum(ds, declared), "CF", declared)
+    if found.layout == "WWM":  # its axes are in radians, whatever was declared for the form that wavespectra gives
+        declared = replace(declared, frequency_units=None, direction_units=None)
+    # A hindcast's `ef` is a long-crested sea unless its bands' directions are asked for.
+    if found.direction is None and not found.coefficients and (found.layout != "WW3 1-D" or declared.direction):
+        found = bands.with_band_directions(ds, found, declared)
     if (
         (declared.direction_convention or declared.direction_units)
         and found.direction is None
@@ -199,5 +255,5 @@ def describe(ds: xr.Dataset, declared: Declarations) -> Description:
         units_certain=bool(units),
         frequency_units=declared.frequency_units or found.frequency_units,
         direction_units=declared.direction_units or found.direction_units,
-        convention=convention or found.convention,
+        convention=convention or found.convention or None,
     )

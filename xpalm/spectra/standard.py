@@ -1,26 +1,29 @@
 """From any dataset to the standard form: `efth(..., freq[, dir])` and the depth `dpt`."""
 
+import warnings
 from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..errors import SpectrumError
+from ..errors import PalmWarning, SpectrumError
 from ..theory.arrays import Array
-from ..theory.screening import screened
+from ..theory.grid import Grid
+from ..theory.screening import screened, warn_if_impossible
 from ..theory.spreading import DIRECTIONS
-from ..units import conversion_factor, dequantified, units_of
+from ..units import dequantified
 from . import form
 from .axes import standard_directions, standard_frequencies
 from .buoys import spread_over_directions
-from .density import scaling
+from .density import Scaling, scaling
+from .depth import find_depth
 from .description import Declarations, Description
 from .layouts import describe
 
-_DEPTH_NAMES = ("dpt", "depth", "metaWaterDepth", "water_depth", "wmb")
 _POSITION_NAMES = ("latitude", "longitude", "lat", "lon")
 _KEPT_ATTRS = (form.DIRECTION_UNKNOWN, "cutoff")
+_UNUSED = "none; pass direction='th1m' to use those of the bands"
 _CONVENTION_TEXT = {
     "from": "from, clockwise from north",
     "to": "to, clockwise from north",
@@ -66,6 +69,22 @@ def _absent_bins_as_zero(density: Array) -> Array:
     return np.where(missing & ~missing.all(axis=(-2, -1), keepdims=True), 0, density)
 
 
+def _linear_unless_decoded(stored: Array, scale: Scaling) -> Array:
+    """The logarithms of a real spectrum are negative in its tail. A density is never so, and mostly next to nothing."""
+    bins, known = (-2, -1), np.nan_to_num(stored)
+    peak = known.max(bins, keepdims=True, initial=0)
+    decoded = (known.min(bins, keepdims=True, initial=0) == 0) & (peak > 0)
+    decoded &= ((stored >= 0) & (stored < 0.01 * peak)).sum(bins, keepdims=True) > 0.25 * np.isfinite(stored).sum(
+        bins, keepdims=True
+    )
+    if decoded.any():
+        message = (
+            "d2fd holds densities where ECMWF stores their logarithms, so it is used as it is. Rename it to say so."
+        )
+        warnings.warn(message, PalmWarning, stacklevel=2)
+    return np.where(decoded, stored, scale.linear(stored))
+
+
 def _packed_zeros(density: Array, step: float) -> Array:
     """Packing rounds 0 to the nearest step, which may lie below it."""
     return np.where((density < 0) & (density >= -0.501 * step), 0, density)
@@ -93,7 +112,9 @@ def _density(found: Description) -> tuple[xr.Variable, Array, Array | None]:
 
     density = _on_axes(found.density, axes)
     density = density if density.dtype in (np.float32, np.float64) else density.astype(float)
-    if scale.log_offset is not None:
+    if found.logarithmic_bins:
+        density = _blockwise(_linear_unless_decoded, density, float, scale=scale)
+    elif scale.log_offset is not None:
         density = _blockwise(scale.linear, density, float)
     elif "add_offset" in found.density.encoding:
         density = _blockwise(
@@ -111,22 +132,6 @@ def _density(found: Description) -> tuple[xr.Variable, Array, Array | None]:
     return density, freq, directions
 
 
-def _depth(ds: xr.Dataset, records: set[Hashable]) -> tuple[Hashable, xr.Variable] | None:
-    labelled = [
-        n for n, v in ds.variables.items() if str(v.attrs.get("standard_name", "")).startswith("sea_floor_depth")
-    ]
-    for name in (*(name for name in _DEPTH_NAMES if name in ds.variables), *labelled):
-        variable = ds.variables[name].to_base_variable()
-        if name in ds.dims and name not in records:
-            continue  # the levels of something else, such as a current profile
-        variable = variable.squeeze([dim for dim in variable.dims if dim not in records and variable.sizes[dim] == 1])
-        if not set(variable.dims) <= records:
-            raise SpectrumError(f"The depth {name}{variable.dims} does not lie along the spectra. Drop or reshape it.")
-        factor = conversion_factor(units_of(variable) or "m", "m", f"The depth {name!r}")
-        return name, xr.Variable(variable.dims, variable.data.astype(float) * factor, form.DEPTH_ATTRS)
-    return None
-
-
 def unscreened(spectra: Any, declared: Declarations | None = None) -> xr.Dataset:
     """The standard form, with faulty records still as they are. Data that is standard already is not copied."""
     ds = _as_dataset(spectra)
@@ -141,8 +146,14 @@ def unscreened(spectra: Any, declared: Declarations | None = None) -> xr.Dataset
     }
 
     records = set(density.dims) - {"freq", "dir"}
-    depth = _depth(ds, records)
-    candidates = {*ds.coords, *_POSITION_NAMES} - {"freq", "dir", "efth", *([depth[0]] if depth else [])} | records
+    depth = find_depth(ds, records)
+    candidates = {*ds.coords, *_POSITION_NAMES} - {
+        "freq",
+        "dir",
+        "efth",
+        "depth",
+        *([depth[0]] if depth else []),
+    } | records
     kept = [name for name, variable in ds.variables.items() if name in candidates and set(variable.dims) <= records]
     standard = ds.set_coords(kept).drop_vars([name for name in ds.variables if name not in kept])
     coords = {"freq": xr.Variable("freq", freq, form.FREQ_ATTRS)}
@@ -155,21 +166,26 @@ def unscreened(spectra: Any, declared: Declarations | None = None) -> xr.Dataset
     source = {
         "source_layout": found.layout,
         "source_units": f"{found.units}, over {found.frequency_units}",
-        "source_directions": "none" if directions is None else convention,
+        "source_directions": convention if directions is not None else _UNUSED if "th1m" in ds else "none",
     }
     standard.attrs = source | ds.attrs if found.layout == "wavespectra" else ds.attrs | source
     return standard
 
 
-def _screen(density: Array, directional: bool) -> Array:
-    return screened(density) if directional else screened(density[..., None])[..., 0]
+def grid_of(standard: xr.Dataset | xr.DataArray) -> Grid:
+    return Grid(standard.freq.values, standard.dir.values if "dir" in standard.dims else None)
+
+
+def _screen(density: Array, grid: Grid) -> Array:
+    usable = screened(density[..., None] if grid.directions is None else density)
+    variance = usable @ grid.sector_widths.astype(usable.dtype) * grid.band_widths
+    warn_if_impossible(variance.sum(axis=-1), variance @ grid.omega**2)
+    return usable.reshape(density.shape)
 
 
 def with_screening(standard: xr.Dataset) -> xr.Dataset:
-    efth = standard.efth.variable
-    return standard.assign(
-        efth=efth.copy(deep=False, data=_blockwise(_screen, efth, efth.dtype, directional="dir" in efth.dims).data)
-    )
+    efth, grid = standard.efth.variable, grid_of(standard)
+    return standard.assign(efth=efth.copy(deep=False, data=_blockwise(_screen, efth, efth.dtype, grid=grid).data))
 
 
 def standardize(spectra: Any, **declarations: str | None) -> xr.Dataset:

@@ -169,6 +169,7 @@ def steepness_distribution(sea: Sea, speed: Array | None, steepness: Array, rtol
     # The variance of a share, where the waves above and those below err about independently.
     above, below = whole.variance[..., tails], np.abs(whole.variance[..., MASS, None] - whole.variance[..., tails])
     error = _ratio(np.sqrt((1 - sf) ** 2 * above + sf**2 * np.minimum(below, whole.variance[..., MASS, None])), mass)
+    pdf_error = _ratio(np.sqrt(whole.variance[..., FIRST_POINT : FIRST_POINT + count]), mass)
     doubt = np.hypot(error, 2 * whole.quadrature_error[..., tails] * (1 - sf))
     again = cases.wanted[..., None] & ~((sf > _COMMON) & (doubt < rtol / 2 * sf))
     converged = np.repeat(whole.converged[..., None], count, axis=2)
@@ -179,15 +180,18 @@ def steepness_distribution(sea: Sea, speed: Array | None, steepness: Array, rtol
         wanted, zeros, least = again[case, :, point], np.zeros(case.size), points[case, point]
         region = Region(zeros, zeros + np.inf, zeros, least)
         found = integrate(integrator, region, rtol / 2, wanted=wanted, steepness=least[:, None])
-        own = found.value[..., FIRST_POINT], found.value[..., MASS], np.sqrt(found.variance[..., MASS]), found.converged
-        for result, values in zip((pdf, sf, error, converged), own, strict=True):
+        own = (
+            *(part[..., c] for part in (found.value, np.sqrt(found.variance)) for c in (FIRST_POINT, MASS)),
+            found.converged,
+        )
+        for result, values in zip((pdf, sf, pdf_error, error, converged), own, strict=True):
             result[case, :, point] = np.where(wanted, values, result[case, :, point])
 
     order = np.broadcast_to(np.argsort(points, axis=1)[:, None], sf.shape)
     falling = np.minimum.accumulate(np.take_along_axis(np.clip(sf, 0, 1), order, axis=2), axis=2)
     np.put_along_axis(sf, order, falling, axis=2)  # separate runs could otherwise cross, within their errors
     blank = 0 * given[:, None]
-    results = {"cdf": 1 - sf, "sf": sf, "pdf": np.maximum(pdf, 0), "sf_error": error}
+    results = {"cdf": 1 - sf, "sf": sf, "pdf": np.maximum(pdf, 0), "sf_error": error, "pdf_error": pdf_error}
     return {name: cases.restored(values + blank, 2) for name, values in results.items()} | {
         "converged": cases.restored(converged.min(axis=2))
     }

@@ -1,0 +1,203 @@
+"""SWAN's standard spectral files, by appendix D of its manual: 1-D and 2-D output, test points and hot files."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from ...errors import SpectrumError
+from ...memory import require_room
+from ...spectra.form import MOST_DIRECTIONS, MOST_FREQUENCIES, MOST_LINES
+from ...theory.arrays import Array
+from ..text import NumberedLines
+from .places import on_sphere
+
+_WATER_WEIGHT = 1025 * 9.81  # SWAN's default ρ g, which turns energy density into variance density
+_DENSITIES = ("VADENS", "ENDENS", "ACDENS")
+_CONVENTIONS = {"NDIR": "direction that waves come from", "CDIR": "Cartesian direction"}
+# By the time coding option: how many characters the time takes, and its format.
+_TIME_CODINGS = {
+    1: (15, "%Y%m%d.%H%M%S"),
+    2: (18, "%d-%b-%y %H:%M:%S"),
+    3: (17, "%m/%d/%y %H:%M:%S"),
+    4: (8, "%H:%M:%S"),
+    5: (17, "%y/%m/%d %H:%M:%S"),
+    6: (10, "%y%m%d%H%M"),
+}
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    name: str
+    units: str
+    exception: float
+
+
+@dataclass(frozen=True)
+class _Header:
+    time_coding: int | None
+    iterations: bool
+    spherical: bool
+    points: Array
+    freq: Array
+    convention: str | None
+    directions: Array | None
+    quantities: list[_Quantity]
+
+    @property
+    def density(self) -> int:
+        """Its place among the quantities, of which the others may be source terms."""
+        names = [quantity.name for quantity in self.quantities]
+        if not set(names) & set(_DENSITIES):
+            raise SpectrumError(f"This SWAN file holds {', '.join(names)}, but no VaDens, EnDens or AcDens.")
+        return next(place for place, name in enumerate(names) if name in _DENSITIES)
+
+
+def recognises(head: str) -> bool:
+    return re.match(r"\s*SWAN\s+\d", head, re.IGNORECASE) is not None
+
+
+def _keyword(lines: NumberedLines, *choices: str, optional: bool = False) -> str | None:
+    found = next((choice for choice in choices if lines.peek().upper().startswith(choice[:4])), None)
+    if found or not optional:
+        lines.take(" or ".join(choices))
+    if not found and not optional:
+        raise lines.refusal(" or ".join(choices))
+    return found
+
+
+def _count(lines: NumberedLines, what: str, most: int) -> int:
+    count = lines.leading(1, f"the number of {what}")[0]
+    if not 1 <= count <= most:
+        raise lines.refusal(f"a number of {what} from 1 to the limit of {most:,}")
+    return int(count)
+
+
+def _axis(lines: NumberedLines, what: str, most: int) -> Array:
+    return np.concatenate([lines.leading(1, f"one of the {what}") for _ in range(_count(lines, what, most))])
+
+
+def _quantity(lines: NumberedLines) -> _Quantity:
+    name, units = (lines.take(what).split()[0] for what in ("a quantity", "its unit"))
+    return _Quantity(name.upper(), units, lines.leading(1, "an exception value")[0])
+
+
+def _header(lines: NumberedLines) -> _Header:
+    _keyword(lines, "SWAN")
+    stepping = _keyword(lines, "TIME", "ITER", optional=True)
+    coding = _count(lines, "the time coding option", len(_TIME_CODINGS)) if stepping == "TIME" else None
+    if stepping == "ITER" and lines.peek()[:1].isdigit():
+        lines.take("an option")
+    spherical = _keyword(lines, "LONLAT", "LOCATIONS") == "LONLAT"
+    points = np.array([lines.leading(2, "a location") for _ in range(_count(lines, "locations", MOST_LINES))])
+    _keyword(lines, "AFREQ", "RFREQ")
+    freq = _axis(lines, "frequencies", MOST_FREQUENCIES)
+    convention = _keyword(lines, *_CONVENTIONS, optional=True)
+    directions = _axis(lines, "directions", MOST_DIRECTIONS + 1) if convention else None
+    _keyword(lines, "QUANT")
+    quantities = [_quantity(lines) for _ in range(_count(lines, "quantities", 100))]
+    return _Header(coding, stepping == "ITER", spherical, points, freq, convention, directions, quantities)
+
+
+def _time(lines: NumberedLines, coding: int) -> np.datetime64 | float:
+    length, format = _TIME_CODINGS[coding]
+    text = lines.take("a time").strip("'")[:length].strip()
+    try:
+        time = datetime.strptime(text if coding == 1 else text.replace(".", " "), format)
+    except ValueError:
+        raise lines.refusal(f"a time in the coding option {coding}") from None
+    return (time - datetime(1900, 1, 1)).total_seconds() if coding == 4 else np.datetime64(time, "ns")
+
+
+def _matrix(lines: NumberedLines, header: _Header, exception: float) -> Array | float:
+    keyword = _keyword(lines, "FACTOR", "ZERO", "NODATA")
+    if keyword != "FACTOR":
+        return 0.0 if keyword == "ZERO" else np.nan
+    factor = lines.leading(1, "a factor")[0]
+    values = lines.numbers(header.freq.size * np.size(header.directions), "a spectrum").reshape(header.freq.size, -1)
+    # A hot file names 0 as its exception value, although its zeros are zeros.
+    return np.where((values == exception) & (exception != 0), np.nan, values * factor)
+
+
+def _table(lines: NumberedLines, header: _Header) -> Array | float:
+    keyword = _keyword(lines, "LOCATION", "ZERO", "NODATA")
+    if keyword == "LOCATION":
+        keyword = _keyword(lines, "ZERO", "NODATA", optional=True)
+    if keyword:
+        return 0.0 if keyword == "ZERO" else np.nan
+    values = np.array([lines.numbers(len(header.quantities), "a row of the spectrum") for _ in header.freq])
+    absent = np.isclose(values, [quantity.exception for quantity in header.quantities])
+    values[absent] = np.nan
+    values[absent[:, header.density], header.density] = 0  # SWAN marks a band without energy so
+    return values
+
+
+def _point(lines: NumberedLines, header: _Header) -> Array | float:
+    if header.directions is None:
+        return _table(lines, header)
+    return [_matrix(lines, header, quantity.exception) for quantity in header.quantities][header.density]
+
+
+def _records(lines: NumberedLines, header: _Header) -> tuple[list[object], Array]:
+    """The label of each step, and its values as (step, point, frequency, direction or quantity)."""
+    last = len(header.quantities) if header.directions is None else header.directions.size
+    shape, labels, steps = (len(header.points), header.freq.size, last), [], []
+    while lines.peek() or not steps:
+        if header.time_coding:
+            labels.append(_time(lines, header.time_coding))
+        elif header.iterations:
+            labels.append(int(lines.leading(1, "an iteration")[0]))
+        elif steps:
+            lines.take("more")
+            raise lines.refusal("the end of the file, although all locations are read")
+        require_room(16.0 * np.prod(shape) * (len(steps) + 1), "These spectra", "Split the file, or use netCDF.")
+        steps.append(np.array([np.broadcast_to(_point(lines, header), shape[1:]) for _ in header.points]))
+    return list(labels), np.array(steps)
+
+
+def _variables(header: _Header, values: Array, dims: tuple[str, ...]) -> dict[str, tuple[object, ...]]:
+    quantity, freq = header.quantities[header.density], header.freq
+    factor = {"VADENS": 1 + 0 * freq, "ENDENS": 1 / _WATER_WEIGHT + 0 * freq, "ACDENS": 2 * np.pi * freq}[quantity.name]
+    if header.directions is not None:
+        units = "m2/Hz/rad" if quantity.units.lower().endswith("rad") else "m2/Hz/degree"
+        return {"spectrum": ((*dims, "direction"), values * factor[:, None], {"units": units})}
+    found: dict[str, tuple[object, ...]] = {
+        "spectrum": (dims, values[..., header.density] * factor, {"units": "m2/Hz"})
+    }
+    for place, other in enumerate(header.quantities):
+        if other.name in _CONVENTIONS:
+            found["mean_direction"] = (dims, values[..., place], {"long_name": _CONVENTIONS[other.name]})
+        elif other.name == "DSPRP":  # the power m of cos^m
+            found["spread"] = (dims, _spread_of_power(values[..., place]))
+        elif other.name.startswith("DSPR"):
+            found["spread"] = (dims, values[..., place])
+    return found
+
+
+def _spread_of_power(power: Array) -> Array:
+    from scipy.special import gammaln
+
+    resultant = np.exp(2 * gammaln(power / 2 + 1) - gammaln(power / 2 + 0.5) - gammaln(power / 2 + 1.5))
+    return np.rad2deg(np.sqrt(2 * (1 - resultant)))
+
+
+def read(path: Path) -> xr.Dataset:
+    lines = NumberedLines(path, ("$", "!"))
+    header = _header(lines)
+    labels, values = _records(lines, header)
+    step = "iteration" if header.iterations else "time"
+    ds = xr.Dataset(
+        _variables(header, values, (step, "site", "frequency")),
+        {"frequency": ("frequency", header.freq, {"units": "Hz"})},
+    )
+    ds = ds.assign_coords({step: labels}) if labels else ds.squeeze(step)
+    if header.convention:
+        attrs = {"units": "degree", "long_name": _CONVENTIONS[header.convention]}
+        ds = ds.assign_coords(direction=("direction", header.directions, attrs))
+    x, y = header.points.T
+    if header.spherical:
+        return on_sphere(ds, x, y)
+    return ds.assign_coords(site=np.arange(1, x.size + 1), x=("site", x, {"units": "m"}), y=("site", y, {"units": "m"}))

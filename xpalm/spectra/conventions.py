@@ -1,0 +1,41 @@
+"""What a label says about directions. A stray "to" or "from" says nothing."""
+
+import re
+
+import xarray as xr
+
+# These name the origin or the range of the angles.
+_STRAY = re.compile(
+    r"\b(relative|respect|referenced|referred|rel) to\b|\d+ ?(deg\w* )?to \d+|\bfrom \d+"
+    r"|\b(from|to) (the )?(true |magnetic |geographic |grid |positive )?(north|n|east|e|x|y)\b( axis)?"
+)
+_SAYS = {
+    "cartesian": r"\b(cartesian|cdir)\b",
+    "from": r"\b(from|coming|nautical|meteorological|ndir)\b",
+    "to": r"\b(to|towards?|going|travel\w*|propagat\w*|oceanographic)\b",
+}
+_ANTICLOCKWISE = r"\b(ccw|(anti|counter) ?clockwise)\b"
+_STANDARD = {"sea_surface_wave_from_direction": "from", "sea_surface_wave_to_direction": "to"}
+
+
+def in_words(label: str) -> str | None:
+    """One of "from", "to" and "cartesian"; "" if the label says something that is none of them, and None if nothing."""
+    words = re.sub(r"[\W_]+", " ", label.lower())
+    plain = _STRAY.sub(" ", words)
+    said = {convention for convention, pattern in _SAYS.items() if re.search(pattern, plain)}
+    if re.search(_ANTICLOCKWISE, words) or "cartesian" in said:
+        from_east = "cartesian" in said or re.search(r"\b(east|e|x)\b", words)
+        return "cartesian" if from_east and "from" not in said else ""
+    if re.search(r"\bfrom (the )?(positive )?(east|e|x)\b", words) or len(said) > 1:
+        return ""
+    return said.pop() if said else None
+
+
+def labelled(direction: xr.DataArray) -> str | None:
+    """By standard name, long name and units together; "" where they conflict."""
+    attrs = direction.attrs
+    standard = _STANDARD.get(attrs.get("standard_name", ""))
+    said = {standard, *(in_words(str(attrs.get(key, ""))) for key in ("long_name", "units"))} - {None}
+    if said == {"to", "cartesian"}:
+        return "cartesian"
+    return "" if len(said) > 1 else next(iter(said), None)
