@@ -6,6 +6,8 @@ import numpy as np
 import xarray as xr
 
 import xpalm
+from xpalm.spectra.standard import grid_of
+from xpalm.theory.line import Line
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "data"
@@ -64,3 +66,11 @@ def fingerprint(spectra, **keywords):
     heading = {"heading": [20, 100]} if "dir" in spectra.palm.standardize().dims else {}
     moments = spectra.palm.moments(**heading, **keywords)
     return moments.to_dataarray().transpose("variable", *sorted(moments.dims)).values
+
+
+def line_of(spectra, relative_heading=0.0, **water):
+    """One sea as the plain integrals take it. A `cutoff` is in rad/s."""
+    density = spectra.efth.values.reshape(spectra.sizes["freq"], -1)
+    sea = xpalm.Sea(density, grid_of(spectra), heading=relative_heading, **water)
+    ((_, cells, heading),) = sea._cells(np.True_)
+    return Line.along(cells, heading)

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import pytest
 from seas import ROOT
 
 import xpalm
@@ -70,3 +71,38 @@ print(xpalm.__file__, float(xpalm.jonswap(5, 10).palm.dangerous_waves(5, 6, cuto
 
 def test_everything_that_is_exported_exists():
     assert all(getattr(xpalm, name) is not None for name in xpalm.__all__)
+
+
+def test_a_damaged_cache_is_rebuilt(tmp_path):
+    code = """
+import numpy as np
+from xpalm.numerics.lines import BINS, _deposit
+steps = np.zeros((BINS, 5))
+_deposit(np.ones((1, 1)), np.full((4, 1), 0.5), np.array([[1.0], [0.0]]), steps)
+print(abs(steps).sum() > 0, len(_deposit.stats.cache_hits))
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    python(code, env=environment)
+    for pattern in ("*.nbc", "*.nbi"):
+        (path,) = tmp_path.rglob(pattern)
+        path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+        assert [python(code, env=environment) for _ in range(2)] == ["True 0", "True 1"]
+
+
+def test_without_the_compiler_the_answers_are_right_and_one_warning_says_why_they_are_slow():
+    code = """
+import warnings, xpalm
+sea = xpalm.jonswap(11.5, 12.25, 1, cutoff="1.25 rad/s")
+with warnings.catch_warnings(record=True) as seen:
+    warnings.simplefilter("always")
+    results = (
+        sea.palm.dangerous_waves([7, 13], 12, half_length=(40, 90), cutoff="1 Hz", rtol=0.03).probability[0],
+        sea.palm.spatial_height_length([4, 8], [40, 60], rtol=0.05).pdf[1, 1],
+        sea.palm.encountered_extrema(7, 30, 25, 4, -3, rtol=0.03).pdf,
+        sea.palm.spatial_steepness([0.1, 0.2], rtol=0.05).sf[0],
+    )
+print(sum(w.category is xpalm.PalmWarning for w in seen), *map(float, results))
+"""
+    fast, slow = (list(map(float, python(code, env=os.environ | {"NUMBA_DISABLE_JIT": off}).split())) for off in "01")
+    assert (fast[0], slow[0]) == (0, 1)
+    assert slow[1:] == pytest.approx(fast[1:], rel=0.05)

@@ -71,6 +71,50 @@ class PalmAccessor:
             direction_convention=direction_convention,
         )
 
+    def encountered_waves(
+        self,
+        speed: Physical,
+        side: str = "both",
+        min_height: Physical = 0.0,
+        min_crest: Physical = 0.0,
+        min_steepness: Physical = 0.0,
+        wavelength: tuple[Physical, Physical] = (None, None),
+        half_length: tuple[Physical, Physical] = (None, None),
+        duration: Physical = AN_HOUR,
+        skewness: Physical = None,
+        *,
+        rtol: float = 0.01,
+        seed: int = 0,
+        atol: float = 1e-9,
+        heading: Physical = None,
+        relative_heading: Physical = None,
+        depth: Physical = None,
+        cutoff: Physical = None,
+    ) -> xr.Dataset:
+        """Whole waves."""
+        return self._forward("encountered_waves", locals())
+
+    def recorded_waves(
+        self,
+        speed: Physical = 0.0,
+        min_height: Physical = 0.0,
+        min_crest: Physical = 0.0,
+        period: tuple[Physical, Physical] = (None, None),
+        in_a_row: Physical = 1,
+        duration: Physical = AN_HOUR,
+        skewness: Physical = None,
+        *,
+        rtol: float = 0.01,
+        seed: int = 0,
+        atol: float = 1e-9,
+        heading: Physical = None,
+        relative_heading: Physical = None,
+        depth: Physical = None,
+        cutoff: Physical = None,
+    ) -> xr.Dataset:
+        """Recorded waves."""
+        return self._forward("recorded_waves", locals())
+
     def moments(
         self,
         *,

@@ -116,11 +116,11 @@ def test_no_real_sea_is_called_impossible(real, name):
 
 
 def test_a_hindcasts_band_directions_on_request_agree_with_its_directional_spectra(real):
-    hour = {"time": slice(100, 110)}
-    bands = xpalm.open_spectra(real / "ww3_1d.nc", direction="th1m").isel(hour)
-    whole = xpalm.open_spectra(real / "ww3_log10.nc").isel(hour)
-    rates = (sea.palm.overtaking_rate(3, heading=[0, 120, 240]).rate.values for sea in (bands, whole))
-    np.testing.assert_allclose(*rates, rtol=0.05)
+    bands = xpalm.open_spectra(real / "ww3_1d.nc", direction="th1m")
+    whole = xpalm.open_spectra(real / "ww3_log10.nc")
+    # The file's mean directions are clipped at 180° in other bands.
+    seas = (sea.isel(time=100, station=0, freq=[28, 32]) for sea in (bands, whole))
+    np.testing.assert_allclose(*(forms.coefficients(sea, sea.dir) for sea in seas), atol=0.01)
 
 
 def test_one_command_from_realtime_files_to_a_polar_diagram(real, command, tmp_path):

@@ -184,3 +184,22 @@ def test_impossible_waves_have_density_zero():
     result = PAPER.palm.spatial_height_length(height=[0, 3], half_length=[0, 30, 1e5])
     assert (result.pdf > 0).values.tolist() == [[False, False, False], [False, True, False]]
     assert PAPER.palm.dangerous_waves(7, half_length=(50, 50), cutoff="1 Hz").probability == 0
+
+
+def test_stopping_when_the_error_looks_small_does_not_understate_it():
+    ratios = []
+    for sea_seed, speed, height in ((8, 6, 1.5), (7, 0, 0.8), (1, 0, 1.5), (4, 0, 0.8)):
+        sea, course = random_sea(sea_seed)
+        course["min_height"] = height * float(sea.palm.moments(cutoff=course["cutoff"], depth=course["depth"]).hs)
+        runs = xr.concat([sea.palm.dangerous_waves(speed, rtol=0.05, seed=s, **course) for s in range(80)], "seed")
+        ratios.append(runs.probability.var(ddof=1) / (runs.probability_error**2).mean())
+    assert 0.75 < np.sqrt(np.mean(ratios)) < 1.1
+
+
+def test_a_spike_beside_an_extremum_is_found_at_every_half_length():
+    sea, course = random_sea(0)
+    height = 0.8 * float(sea.palm.moments(cutoff=course["cutoff"], depth=course["depth"]).hs)
+    loose = [float(sea.palm.dangerous_waves(12, height, rtol=0.05, seed=s, **course).probability) for s in range(4)]
+    np.testing.assert_allclose(
+        loose, sea.palm.dangerous_waves(12, height, rtol=0.015, **course).probability, rtol=0.075
+    )

@@ -1,10 +1,12 @@
 """The built-in estimators. They need no discovery, and use the same contract as plugins."""
 
-from . import closed_forms, integrated
+from . import closed_forms, integrated, whole
 
 BUILT_IN = {
     estimator.name: estimator
     for estimator in (
+        whole.encountered_waves,
+        whole.recorded_waves,
         closed_forms.moments,
         closed_forms.overtaking_rate,
         closed_forms.spatial_slope,

@@ -1,10 +1,13 @@
 """Declarations that several estimators share. Default axes are fixed, so that results stay lazy and comparable."""
 
+import warnings
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
-from ..engine.contract import SPEED, Argument, Output
+from ..engine.contract import AN_HOUR, SPEED, Argument, Output, Setting
+from ..errors import PalmWarning
 from ..theory.arrays import Array
 from ..theory.rates import overtaking_rate, spatial_rate
 from ..theory.sea import Sea
@@ -18,6 +21,25 @@ SPATIAL_RATE = Output("1/m", "wave centres per metre along the heading", "time",
 OVERTAKING_RATE = Output("1/s", "rate of overtaking waves", "time", depends=("speed",))
 HEIGHT = Argument("m", "wave height", default=_HEIGHTS, sign="non-negative", points=True)
 HALF_LENGTH = Argument("m", "half-length", default=_LENGTHS, sign="non-negative", points=True)
+MIN_HEIGHT = Argument("m", "least height of a dangerous wave", default=0.0, sign="non-negative")
+MIN_STEEPNESS = Argument("1", "least steepness of a dangerous wave", default=0.0, sign="non-negative")
+DURATION = Argument("s", "duration that the risk is for", default=AN_HOUR, sign="non-negative")
+SEED = Setting(0, "seed of the random numbers", minimum=0, maximum=2**63 - 1)
+ACCURACY = {"rtol": Setting(0.01, "accuracy aimed for", minimum=1e-4, maximum=0.5), "seed": SEED}
+CONVERGED = Output("1", "1 where rtol is met, 0 where the work limit came first", "all")
+
+
+@cache
+def compiles() -> bool:
+    """Whether the fast path can be used. If not, that is said once."""
+    from ..numerics.compiled.compiling import can_compile
+
+    if not can_compile():
+        message = (
+            "Numba's compiler is switched off (NUMBA_DISABLE_JIT), so the plain integrals are used. They are slow."
+        )
+        warnings.warn(message, PalmWarning, stacklevel=2)
+    return can_compile()
 
 
 def rate(sea: Sea, speed: Array | None) -> Array:
@@ -30,3 +52,27 @@ def distribution_outputs(of: str, per: str, depends: tuple[str, ...], given: str
         "sf": Output("1", f"share of waves with a higher {of}", "waves", depends=depends, given=given),
         "pdf": Output(per, f"probability density of the {of}", "waves", depends=depends, given=given),
     }
+
+
+def danger_outputs(waves: str, *depends: str) -> dict[str, Output]:
+    return {
+        "probability": Output("1", f"share of {waves} waves that are dangerous", "waves", depends=depends),
+        "probability_error": Output("1", "standard error of the probability", "error", depends=depends),
+        "dangerous_rate": Output("1/s", "rate of dangerous waves", "time", depends=depends),
+        "risk": Output("1", "chance of at least one dangerous wave", "risk"),
+        "rate": replace(OVERTAKING_RATE, long_name=f"rate of {waves} waves"),
+        "converged": replace(CONVERGED, depends=depends),
+    }
+
+
+def with_risk(result: dict[str, Array], duration: Array) -> dict[str, Array]:
+    """In the Poisson approximation. A calm has no probability, but its rate is 0."""
+    dangerous_rate = np.where(result["rate"] == 0, 0.0, result["rate"] * result["probability"])
+    return result | {"dangerous_rate": dangerous_rate, "risk": -np.expm1(-dangerous_rate * duration)}
+
+
+def warned(result: dict[str, Array]) -> dict[str, Array]:
+    if np.any(result["converged"] == 0):
+        message = "The work limit was reached before the accuracy asked for. `converged` is 0 where this happened."
+        warnings.warn(message, PalmWarning, stacklevel=2)
+    return result

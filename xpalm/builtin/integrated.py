@@ -1,21 +1,36 @@
 """The estimators that integrate or simulate. Numba is imported when the first of them computes."""
 
-import warnings
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from ..engine.contract import Argument, Interval, Output, Setting
 from ..engine.estimator import estimator
-from ..errors import PalmWarning
 from ..theory import simulation
 from ..theory.arrays import Array
 from ..theory.sea import Sea
-from .common import HALF_LENGTH, HEIGHT, OVERTAKING_RATE, SAMPLED_SPEED, SPATIAL_RATE, distribution_outputs, rate
+from .common import (
+    ACCURACY,
+    CONVERGED,
+    DURATION,
+    HALF_LENGTH,
+    HEIGHT,
+    MIN_HEIGHT,
+    MIN_STEEPNESS,
+    OVERTAKING_RATE,
+    SAMPLED_SPEED,
+    SEED,
+    SPATIAL_RATE,
+    compiles,
+    danger_outputs,
+    distribution_outputs,
+    rate,
+    warned,
+    with_risk,
+)
 
-_SEED = Setting(0, "seed of the random numbers", minimum=0, maximum=2**63 - 1)
-_ACCURACY = {"rtol": Setting(0.01, "accuracy aimed for", minimum=1e-4, maximum=0.5), "seed": _SEED}
 _STEEPNESS = Argument(
     "1", "steepness: height / half-length", default=np.geomspace(0.002, 1, 40), sign="non-negative", points=True
 )
@@ -29,26 +44,17 @@ _EXTREMA = {
 
 
 def _rice() -> Any:
-    from ..numerics import rice
-
-    return rice
-
-
-def _warned(result: dict[str, Array]) -> dict[str, Array]:
-    if np.any(result["converged"] == 0):
-        message = "The work limit was reached before the accuracy asked for. `converged` is 0 where this happened."
-        warnings.warn(message, PalmWarning, stacklevel=2)
-    return result
+    return import_module("..numerics.rice" if compiles() else "..numerics.slow_path", __package__)
 
 
 def _finished(result: dict[str, Array], sea: Sea, speed: Array | None) -> dict[str, Array]:
-    return _warned(result) | {"rate": rate(sea, speed)}
+    return warned(result) | {"rate": rate(sea, speed)}
 
 
 def _shared_outputs(*speed: str) -> dict[str, Output]:
     return {
         "rate": OVERTAKING_RATE if speed else SPATIAL_RATE,
-        "converged": Output("1", "1 where rtol is met, 0 where the work limit came first", "all", depends=speed),
+        "converged": replace(CONVERGED, depends=speed),
     }
 
 
@@ -67,7 +73,7 @@ def _height_length_outputs(*speed: str) -> dict[str, Output]:
     return _density_outputs("1/m^2", "height and half-length") | means | _shared_outputs(*speed)
 
 
-_GRID: dict[str, Argument | Setting] = {"height": HEIGHT, "half_length": HALF_LENGTH, **_ACCURACY}
+_GRID: dict[str, Argument | Setting] = {"height": HEIGHT, "half_length": HALF_LENGTH, **ACCURACY}
 
 
 @estimator(arguments=_GRID, outputs=_height_length_outputs(), cases_per_task=64)
@@ -87,14 +93,14 @@ def encountered_height_length(
 _EXTREMA_DENSITY = _density_outputs("1/m^4", "the distances and heights of crest and trough")
 
 
-@estimator(arguments=_EXTREMA | _ACCURACY, outputs=_EXTREMA_DENSITY | _shared_outputs(), cases_per_task=64)
+@estimator(arguments=_EXTREMA | ACCURACY, outputs=_EXTREMA_DENSITY | _shared_outputs(), cases_per_task=64)
 def spatial_extrema(sea: Sea, rtol: float, seed: int, **extrema: Array) -> dict[str, Array]:
     """The joint density of the distances and heights of crest and trough along the heading, by (7.7)."""
     return _finished(_rice().extrema_density(sea, None, *map(extrema.get, _EXTREMA), rtol, seed), sea, None)
 
 
 @estimator(
-    arguments={"speed": SAMPLED_SPEED, **_EXTREMA, **_ACCURACY},
+    arguments={"speed": SAMPLED_SPEED, **_EXTREMA, **ACCURACY},
     outputs=_EXTREMA_DENSITY | _shared_outputs("speed"),
     cases_per_task=64,
 )
@@ -111,14 +117,14 @@ def _steepness_outputs(*speed: str) -> dict[str, Output]:
     return distribution_outputs("steepness", "1", (*speed, "steepness")) | error | _shared_outputs(*speed)
 
 
-@estimator(arguments={"steepness": _STEEPNESS, **_ACCURACY}, outputs=_steepness_outputs(), cases_per_task=32)
+@estimator(arguments={"steepness": _STEEPNESS, **ACCURACY}, outputs=_steepness_outputs(), cases_per_task=32)
 def spatial_steepness(sea: Sea, steepness: Array, rtol: float, seed: int) -> dict[str, Array]:
     """The distribution of height / half-length along the heading."""
     return _finished(_rice().steepness_distribution(sea, None, steepness, rtol, seed), sea, None)
 
 
 @estimator(
-    arguments={"speed": SAMPLED_SPEED, "steepness": _STEEPNESS, **_ACCURACY},
+    arguments={"speed": SAMPLED_SPEED, "steepness": _STEEPNESS, **ACCURACY},
     outputs=_steepness_outputs("speed"),
     cases_per_task=32,
 )
@@ -127,26 +133,16 @@ def encountered_steepness(sea: Sea, speed: Array, steepness: Array, rtol: float,
     return _finished(_rice().steepness_distribution(sea, speed, steepness, rtol, seed), sea, speed)
 
 
-_DANGER = ("speed", "min_height", "min_steepness", "half_length")
-
-
 @estimator(
     arguments={
         "speed": SAMPLED_SPEED,
-        "min_height": Argument("m", "least height of a dangerous wave", default=0.0, sign="non-negative"),
-        "min_steepness": Argument("1", "least steepness of a dangerous wave", default=0.0, sign="non-negative"),
+        "min_height": MIN_HEIGHT,
+        "min_steepness": MIN_STEEPNESS,
         "half_length": Interval("m", "half-length of a dangerous wave", default=(None, None), sign="non-negative"),
-        "duration": Argument("s", "duration that the risk is for", default="1 h", sign="non-negative"),
-        **_ACCURACY,
+        "duration": DURATION,
+        **ACCURACY,
     },
-    outputs={
-        "probability": Output("1", "share of overtaking waves that are dangerous", "waves", depends=_DANGER),
-        "probability_error": Output("1", "standard error of the probability", "error", depends=_DANGER),
-        "dangerous_rate": Output("1/s", "rate of dangerous waves", "time", depends=_DANGER),
-        "risk": Output("1", "chance of at least one dangerous wave", "risk"),
-        "rate": OVERTAKING_RATE,
-        "converged": replace(_shared_outputs()["converged"], depends=_DANGER),
-    },
+    outputs=danger_outputs("overtaking", "speed", "min_height", "min_steepness", "half_length"),
     needs_cutoff=True,
     cases_per_task=2048,
 )
@@ -162,9 +158,7 @@ def dangerous_waves(
 ) -> dict[str, Array]:
     """How often a wave overtakes the ship that is high enough, steep enough and of a dangerous length."""
     region = (*half_length, min_height, min_steepness)
-    result = _finished(_rice().region_probability(sea, speed, region, rtol, seed), sea, speed)
-    dangerous_rate = np.where(result["rate"] == 0, 0.0, result["rate"] * result["probability"])
-    return result | {"dangerous_rate": dangerous_rate, "risk": -np.expm1(-dangerous_rate * duration)}
+    return with_risk(_finished(_rice().region_probability(sea, speed, region, rtol, seed), sea, speed), duration)
 
 
 def _sample(units: str, long_name: str) -> Output:
@@ -175,7 +169,7 @@ def _sample(units: str, long_name: str) -> Output:
     arguments={
         "speed": replace(SAMPLED_SPEED, default=None),
         "waves": Setting(10_000, "number of waves to count", minimum=1, maximum=10_000_000),
-        "seed": _SEED,
+        "seed": SEED,
     },
     outputs={
         "slope": _sample("1", "slope at the wave centre"),
@@ -190,4 +184,4 @@ def _sample(units: str, long_name: str) -> Output:
 )
 def simulate(sea: Sea, speed: Array | None, waves: int, seed: int) -> dict[str, Array]:
     """Waves counted in a simulated sea, with no Rice formula: along the heading, or overtaking if speed is given."""
-    return _warned(simulation.simulate(sea, speed, waves, seed))
+    return warned(simulation.simulate(sea, speed, waves, seed))

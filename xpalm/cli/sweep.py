@@ -40,7 +40,7 @@ class _WithEstimatorOptions(click.Command):
         taken = {spelling for parameter in self.params for spelling in parameter.opts}
         options = []
         for key, argument in (_estimator(name).arguments if name else {}).items():
-            kind = "number" if isinstance(argument, Setting) else argument.units
+            kind = ("|".join(argument.choices) or "number") if isinstance(argument, Setting) else argument.units
             meaning = f"{argument.long_name or key} [{kind}]" + " (required)" * (argument.default is REQUIRED)
             spelling = flag(f"estimator_{key}") if flag(key) in taken else flag(key)
             options.append(click.Option([spelling, _OWN + key.lower()], metavar="VALUES", help=meaning))

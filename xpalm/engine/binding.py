@@ -37,7 +37,7 @@ class Call:
     sea: dict[str, xr.DataArray]
     own: dict[str, xr.DataArray]
     labels: dict[str, xr.DataArray]
-    settings: dict[str, int | float]
+    settings: dict[str, Any]
     rules: dict[str, Argument]  # for the arrays that can be checked only when they are computed
     relative: bool
     cutoff_text: str
@@ -56,10 +56,13 @@ def check_values(name: str, values: Array, argument: Argument) -> None:
         raise ArgumentError(f"{name} must be {allowed}, but it holds {values[wrong].flat[0]:g}{units}.")
     if np.isinf(values).any() and name != "depth" and not isinstance(argument, Interval):
         raise ArgumentError(f"{name} must be finite, but it holds {values[np.isinf(values)].flat[0]}.")
+    if np.any(values < argument.minimum):
+        raise ArgumentError(f"{name} must be at least {argument.minimum:g}, but it holds {np.nanmin(values):g}.")
     if np.any(values > argument.maximum):
+        units = "" if argument.units == "1" else f" {argument.units}"
         raise TooLargeError(
-            f"{name} holds {np.nanmax(values):g} {argument.units}, and the limit for this estimator is "
-            f"{argument.maximum:g} {argument.units}. Check its units."
+            f"{name} holds {np.nanmax(values):g}{units}, and the limit for this estimator is "
+            f"{argument.maximum:g}{units}."
         )
 
 
@@ -68,7 +71,11 @@ def check_order(name: str, low: Any, high: Any) -> None:
         raise ArgumentError(f"{name} must be (lowest, highest), but its first value is above its second.")
 
 
-def _setting(name: str, value: Any, setting: Setting) -> int | float:
+def _setting(name: str, value: Any, setting: Setting) -> int | float | str:
+    if setting.choices:
+        if not isinstance(value, str) or value not in setting.choices:
+            raise ArgumentError(f"{name} must be one of {', '.join(map(repr, setting.choices))}, not {value!r}.")
+        return value
     whole = isinstance(setting.default, int)
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or (whole and not float(value).is_integer()):
         raise ArgumentError(f"{name} must be one {'whole ' * whole}number, not {value!r}.")

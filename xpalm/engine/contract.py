@@ -30,8 +30,9 @@ AN_HOUR = Default("1 h")
 class Argument:
     """A physical argument. The function gets it in `units`, as an array that broadcasts against the sea.
 
-    With `default=None` it is optional, and the function gets None. Values that break `sign` or pass `maximum` are
-    refused. `points` marks the points at which a function is evaluated, which add little to the cost of a case.
+    With `default=None` it is optional, and the function gets None. Values that break `sign`, or lie outside `minimum`
+    and `maximum`, are refused. `points` marks the points at which a function is evaluated, which add little to the
+    cost of a case.
     """
 
     units: str
@@ -40,6 +41,7 @@ class Argument:
     default: Any = REQUIRED
     sign: Sign = "any"
     points: bool = False
+    minimum: float = float("-inf")
     maximum: float = float("inf")
 
 
@@ -50,13 +52,14 @@ class Interval(Argument):
 
 @dataclass(frozen=True)
 class Setting:
-    """One plain number that is passed on as it is, and recorded in the result's attributes."""
+    """One plain number, or one word of `choices`, that is passed on as it is and recorded in the attributes."""
 
-    default: int | float
+    default: int | float | str
     long_name: str = ""
     _: KW_ONLY
     minimum: float = float("-inf")
     maximum: float = float("inf")
+    choices: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,7 @@ class Declaration:
     cases_per_task: int | None = None
     contract: int = CONTRACT_VERSION
     package: str = ""
+    check: Callable[[Mapping[str, Any]], None] | None = None
 
     def __post_init__(self) -> None:
         problem = next(iter(self._problems()), None)
@@ -111,7 +115,8 @@ class Declaration:
         for name, output in self.outputs.items():
             named = [*(output.depends or ()), *filter(None, [output.needs, output.dim and output.dim[1]])]
             found += [f"{name!r} refers to {n!r}, which is no argument" for n in named if n not in self.arguments]
-            if name in (*self.arguments, *SEA_KEYWORDS, "coverage"):
+            # An optional argument may come back as an output, which then tells what was used in its place.
+            if name in (*SEA_KEYWORDS, "coverage") or getattr(self.arguments.get(name), "default", None) is not None:
                 found.append(f"the output {name!r} has the name of an argument, or a reserved one")
             if output.pooling not in get_args(Pooling):
                 found.append(f"the pooling of {name!r} must be one of {get_args(Pooling)}")
@@ -134,7 +139,11 @@ class Declaration:
         parameters: list[inspect.Parameter] = []
         for name, argument in self.arguments.items():
             late = argument.default is REQUIRED and any(p.default is not REQUIRED for p in parameters)
-            kind = inspect.Parameter.KEYWORD_ONLY if late or isinstance(argument, Setting) else kind
+            kind = (
+                inspect.Parameter.KEYWORD_ONLY
+                if late or (isinstance(argument, Setting) and not argument.choices)
+                else kind
+            )
             parameters.append(inspect.Parameter(name, kind, default=None if _is_axis(argument) else argument.default))
         parameters += [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in SEA_KEYWORDS]
         return inspect.Signature(parameters, return_annotation=xr.Dataset)

@@ -53,6 +53,7 @@ def estimator(
     needs_cutoff: bool = False,
     cases_per_task: int | None = None,
     contract: int = CONTRACT_VERSION,
+    check: Callable[[Mapping[str, Any]], None] | None = None,
 ) -> Callable[[Callable[..., Mapping[str, Any]]], Estimator]:
     """Turns `function(sea, **arguments) -> {output: array}` into an estimator. This registers nothing.
 
@@ -66,7 +67,14 @@ def estimator(
             if isinstance(argument, Argument) and argument.default is REQUIRED and key in own:
                 declared[key] = replace(argument, default=own[key].default)
         return Estimator(
-            name or function.__name__, function, declared, dict(outputs), needs_cutoff, cases_per_task, contract
+            name or function.__name__,
+            function,
+            declared,
+            dict(outputs),
+            needs_cutoff,
+            cases_per_task,
+            contract,
+            check=check,
         )
 
     return declare

@@ -39,10 +39,15 @@ def _check(estimator: Declaration, efth: xr.DataArray, call: Call) -> None:
         if name in efth.dims and array.dims == (name,) and name not in array.coords and name in efth.coords:
             call.labels[name] = array = array.assign_coords({name: array.data})  # so that its labels are compared
     aligned({"the spectra": efth, **call.labels})
+    at_hand = dict(call.settings)
     for name, argument in estimator.arguments.items():
-        ends = _own_arrays(estimator, call, [name])
-        if isinstance(argument, Interval) and ends and all(end.chunks is None for end in ends):
-            check_order(name, ends[0].variable, ends[1].variable)
+        arrays = [array.variable.to_base_variable() for array in _own_arrays(estimator, call, [name])]
+        if arrays and all(array.chunks is None for array in arrays):
+            at_hand[name] = tuple(arrays) if isinstance(argument, Interval) else arrays[0]
+            if isinstance(argument, Interval):
+                check_order(name, *arrays)
+    if estimator.check:
+        estimator.check(at_hand)
 
 
 def _task(estimator: Declaration, efth: xr.DataArray, call: Call) -> tuple[Task, Dims]:
@@ -95,13 +100,14 @@ def _grown(task: Task, cases: Dims, sizes: dict[Hashable, int], start: dict[Hash
     def count(block: dict[Hashable, int]) -> int:
         return prod(-(-sizes[dim] // block[dim]) for dim in block)
 
+    enough = chunking.ENOUGH_COSTLY_TASKS if task.estimator.cases_per_task else chunking.ENOUGH_TASKS
     for growth in (2**power for power in range(chunking.MOST_DOUBLINGS + 1)):
         block = _block(task, cases, start, growth)
-        for dim in (dim for dim in block if count(block) > chunking.ENOUGH_TASKS and block[dim] == start[dim]):
+        for dim in (dim for dim in block if count(block) > enough and block[dim] == start[dim]):
             wider = _block(task, cases, block | {dim: min(block[dim] * growth, sizes[dim])}, growth)
             if wider[dim] > block[dim] and all(wider[other] == block[other] for other in block if other != dim):
                 block[dim] = sizes[dim] if wider[dim] == sizes[dim] else wider[dim] // block[dim] * block[dim]
-        if count(block) <= chunking.ENOUGH_TASKS:
+        if count(block) <= enough:
             break
     return block
 

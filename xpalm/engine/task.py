@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +27,7 @@ class Task:
     dims: Dims
     inputs: dict[str, Dims]
     outputs: dict[str, Dims]
-    settings: dict[str, int | float]
+    settings: dict[str, Any]
     rules: dict[str, Argument]
     relative: bool
 
@@ -41,7 +42,10 @@ class Task:
         sizes = np.broadcast_shapes(*(array.shape[: len(self.dims)] for array in arrays.values()))
         with np.errstate(all="ignore"):  # missing records and calm seas are NaN by design
             sea = self._sea(arrays)
-            results = self.estimator.function(sea, **self._arguments(arrays), **self.settings)
+            arguments = self._arguments(arrays) | self.settings
+            if self.estimator.check:
+                self.estimator.check(arguments)
+            results = self.estimator.function(sea, **arguments)
             unusable = np.isnan(sea.lambda00)
             warn_if_impossible(sea.lambda00, sea.lambda02)
         if not isinstance(results, Mapping):

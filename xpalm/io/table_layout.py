@@ -156,7 +156,9 @@ def _headers(above: list[str], separator: str, width: int) -> list[str]:
         return [""] * width
     if len(fitting) > 1 and all(_ONLY_UNITS.fullmatch(cell) for cell in fitting[-1]):
         pairs = zip(*fitting[-2:], strict=True)
-        return [f"{name} [{units.strip('()[]')}]" if units.strip("()[]-") else name for name, units in pairs]
+        return [
+            f"{name} [{units.strip('()[]')}]" if units.strip("()[]-") not in name else name for name, units in pairs
+        ]
     return fitting[-1]
 
 

@@ -15,7 +15,7 @@ from .form import DIRECTION_UNKNOWN
 # Mean direction and spread, those of the second harmonic, and the producer's convention.
 _NAMES = (
     ("th1m", "sth1m", "th2m", "sth2m", "from"),  # WW3
-    ("THETA1", "STHETA1", "THETA2", "STHETA2", "from"),  # Copernicus in situ
+    ("THETA1", "STHETA1", "", "", "from"),  # Copernicus in situ
     ("theta_1d", "spread_1d", "", "", None),  # SWAN
     ("mean_direction", "spread", "", "", None),
 )
@@ -40,13 +40,13 @@ def _turn(angle: xr.DataArray) -> xr.DataArray:
 def _coefficients(
     direction: xr.DataArray, others: list[xr.DataArray | None], units: str | None
 ) -> tuple[xr.DataArray, xr.DataArray]:
-    """By the definitions of Kuik, van Vledder and Holthuijsen (1988). A missing second harmonic is that of cos-2s."""
+    """A spread is √(2 (1 − r)), for WW3's second harmonic too. Where that is missing, it is the one of cos-2s."""
     spread, second_direction, second_spread = (None if other is None else _radians(other) for other in others)
     mean = _radians(direction, units)
     first = 1 + 0 * mean if spread is None else (1 - spread.where(spread >= 0) ** 2 / 2).clip(0, 1)
     if second_direction is None or second_spread is None:
         return first * _turn(mean), first * (2 * first - 1) / (2 - first) * _turn(2 * mean)
-    return first * _turn(mean), (1 - 2 * second_spread**2) * _turn(2 * second_direction)
+    return first * _turn(mean), (1 - second_spread**2 / 2) * _turn(2 * second_direction)
 
 
 def _named(variables: dict[str, xr.DataArray], declared: str | None) -> tuple[str, str, str, str, str | None] | None:

@@ -234,7 +234,7 @@ def describe(ds: xr.Dataset, declared: Declarations) -> Description:
     found = found or _as_labelled(ds, declared.spectrum or _only_spectrum(ds, declared), "CF", declared)
     if found.layout == "WWM":  # its axes are in radians, whatever was declared for the form that wavespectra gives
         declared = replace(declared, frequency_units=None, direction_units=None)
-    # A hindcast's `ef` is a long-crested sea unless its bands' directions are asked for.
+    # WW3's `ef` is long-crested unless its bands' directions are asked for, because real files have them clipped.
     if found.direction is None and not found.coefficients and (found.layout != "WW3 1-D" or declared.direction):
         found = bands.with_band_directions(ds, found, declared)
     if (

@@ -65,3 +65,16 @@ def _for_each_speed(speeds: Array, centre: Array, square: Array, scale: Array) -
         own = tuple(slice(i, i + 1) if size > 1 else slice(None) for i, size in zip(index, speeds.shape, strict=True))
         np.multiply(excess, scale, out=result[own])
     return result
+
+
+def crossing_rate(sea: Sea, speed: Array, side: str = "both") -> Array:
+    """Upcrossings of the mean level at the ship, per second: all by Rice's formula, or those from one side."""
+    if side == "astern":
+        return overtaking_rate(sea, speed)
+    centre, square = _centre_and_square(sea)
+    if side == "ahead":  # the mirror image of (7.13)
+        rate = spatial_rate(sea) * 0.5 * mean_excess(centre - speed, np.sqrt(square))
+    else:
+        rise = np.where(sea.lambda20 > 0, sea.lambda20 * ((speed - centre) ** 2 + square), sea.lambda02 + 0 * speed)
+        rate = np.sqrt(rise / sea.lambda00) / (2 * np.pi)
+    return np.where(sea.lambda00 == 0, 0 * speed, rate)

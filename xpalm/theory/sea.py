@@ -183,16 +183,33 @@ class Sea:
     def _numbers(self) -> Array:
         return np.arange(np.prod(self.shape, dtype=int)).reshape(self.shape)
 
+    @cached_property
+    def _last_cells(self) -> dict[tuple[int, ...], Cells]:
+        return {}
+
+    def _cells_at(self, at: tuple[int, ...]) -> Cells:
+        """Of one record. The last are kept, because a block of one record is often asked for them twice."""
+        if at not in self._last_cells:
+            records = self._record_shape
+            density = np.broadcast_to(self._density, (*records, *self._density.shape[-2:]))[at]
+            depth, cutoff = (float(np.broadcast_to(part, records)[at]) for part in (self.depth, self.cutoff))
+            self._last_cells.clear()
+            self._last_cells[at] = spread_cells(density, self._grid, depth, cutoff)
+        return self._last_cells[at]
+
+    def _records(self) -> Iterator[tuple[tuple[int, ...], Cells, float]]:
+        """Place, cells and depth of each record that has waves."""
+        depth = np.broadcast_to(self.depth, self._record_shape)
+        for at in map(tuple, np.argwhere(np.broadcast_to(self.lambda00 > 0, self._record_shape))):
+            yield at, self._cells_at(at), float(depth[at])
+
     def _cells(self, chosen: Array) -> Iterator[tuple[int, Cells, float]]:
         """Number, cells and heading in radians of each chosen element. Only one record's cells are held at a time."""
         records = self._record_shape
-        density = np.broadcast_to(self._density, (*records, *self._density.shape[-2:]))
-        depth, cutoff = np.broadcast_to(self.depth, records), np.broadcast_to(self.cutoff, records)
-        owner = np.arange(depth.size).reshape(records)
+        owner = np.arange(np.prod(records, dtype=int)).reshape(records)
         owners, headings = (np.broadcast_to(a, self.shape).ravel() for a in (owner, self._heading))
         for record, numbers in groupby(np.flatnonzero(np.broadcast_to(chosen, self.shape)), owners.__getitem__):
-            at = np.unravel_index(record, records)
-            cells = spread_cells(density[at], self._grid, float(depth[at]), float(cutoff[at]))
+            cells = self._cells_at(np.unravel_index(record, records))
             yield from ((int(number), cells, float(headings[number])) for number in numbers)
 
 

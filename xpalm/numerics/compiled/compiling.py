@@ -2,13 +2,15 @@
 
 import gc
 import hashlib
+import pickle
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba import extending
+from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "nsz", "arcp"}, "error_model": "numpy"}
@@ -18,6 +20,9 @@ allocating: Callable[[Any], Any] = register_jitable(**_OPTIONS)
 # Code that makes no arrays needs no reference counting, which is much of the time to compile.
 helper: Callable[[Any], Any] = register_jitable(_nrt=False, **_OPTIONS)
 inlined: Callable[[Any], Any] = register_jitable(_nrt=False, forceinline=True, **_OPTIONS)
+# A named step of a longer function. It is pasted in before compiling, because Numba would optimise all that it calls
+# once more for every level of calls above it.
+step: Callable[[Any], Any] = numba.njit(inline="always", **_OPTIONS)
 
 
 @intrinsic
@@ -33,18 +38,39 @@ def keep_small(_: Any) -> Any:
     return numba.types.void(), emit
 
 
+def can_compile() -> bool:
+    """False under NUMBA_DISABLE_JIT, where the vector types of this package do not exist."""
+    return not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+
+
+class _MendingCache(FunctionCache):
+    """A cache that a full disk or a killed process has damaged is compiled anew, and one that is full is let be."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling raises whatever the damage leads it to
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(signature, data)
+
+
 def entry_point(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compiled on first use, without the GIL, and cached if any cache directory can be written."""
     # The cache watches only the function's own file. Its name makes it watch the helpers' too.
-    own_folder = Path(function.__code__.co_filename).parent
-    sources = b"".join(
-        path.read_bytes() for path in sorted({*Path(__file__).parent.glob("*.py"), *own_folder.glob("*.py")})
-    )
+    here = Path(__file__).parent
+    folders = {here, here.parent, Path(function.__code__.co_filename).parent}
+    sources = b"".join(path.read_bytes() for folder in sorted(folders) for path in sorted(folder.glob("*.py")))
     function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:12]}"
-    try:
-        return numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
-    except RuntimeError:
-        return numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    if can_compile():
+        with suppress(RuntimeError):
+            compiled._cache = _MendingCache(function)
+    return compiled
 
 
 @contextmanager

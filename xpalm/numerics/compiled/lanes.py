@@ -103,9 +103,23 @@ def _binary_exponent(builder: Any, value: Any) -> Any:
     return builder.sitofp(builder.sub(biased, ir.Constant(_INTEGERS, [127] * WIDTH)), _FLOATS)
 
 
+def _elementwise(name: str) -> Any:
+    """One of LLVM's own functions, for lanes or for a double."""
+
+    @intrinsic
+    def operation(_: Any, a: Any) -> Any:
+        if a == _LANES:
+            return a(a), lambda c, builder, s, v: _call(builder, name, v[0])
+        double = types.float64
+        return double(double), lambda c, builder, s, v: builder.call(
+            builder.module.declare_intrinsic(name, [v[0].type]), v
+        )
+
+    return operation
+
+
 splat = _unary(lambda builder, a: a)
-sqrt = _unary(lambda builder, a: _call(builder, "llvm.sqrt", a))
-absolute = _unary(lambda builder, a: _call(builder, "llvm.fabs", a))
+sqrt, absolute = _elementwise("llvm.sqrt"), _elementwise("llvm.fabs")
 total = _unary(lambda builder, a: builder.fpext(sum_of_vector(builder, a), ir.DoubleType()), types.float64)
 _nearest = _unary(lambda builder, a: _call(builder, "llvm.rint", a))
 _exponent = _unary(_binary_exponent)
@@ -114,13 +128,13 @@ _two_to = _unary(_power_of_two)
 
 @intrinsic
 def if_above(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-    """`then` in the lanes where a > b, else `otherwise`."""
+    """`then` in the lanes where a > b, else `otherwise`. For a plain `a`, all four are doubles."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        left, right, chosen, other = _widened(context, builder, signature, values)
+        left, right, chosen, other = _widened(context, builder, signature, values) if a == _LANES else values
         return builder.select(builder.fcmp_ordered(">", left, right), chosen, other)
 
-    return _LANES(a, b, then, otherwise), emit
+    return _LANES(a, b, then, otherwise) if a == _LANES else types.float64(*[types.float64] * 4), emit
 
 
 def _row_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -135,6 +149,17 @@ def load(_: Any, array: Any, row: Any) -> Any:
     return _LANES(array, row), lambda c, builder, s, v: builder.load(
         _row_pointer(c, builder, s, v), align=4, typ=_FLOATS
     )
+
+
+@intrinsic
+def load_from(_: Any, array: Any, start: Any) -> Any:
+    """WIDTH numbers in a row from a flat float32 array."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        return builder.load(builder.bitcast(builder.gep(data, [values[1]]), _FLOATS.as_pointer()), align=4, typ=_FLOATS)
+
+    return _LANES(array, types.intp), emit
 
 
 @intrinsic

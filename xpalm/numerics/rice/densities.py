@@ -6,7 +6,7 @@ import numpy as np
 
 from ...theory.arrays import Array
 from .jobs import Estimate, more_batches
-from .sampling import FIRST_POINT, MASS
+from .records import FIRST_POINT, MASS
 
 _MOST_ROUNDS = 6
 _TARGET = 0.85  # of rtol, for the integral of the standard error; that of the absolute error is then 0.7 rtol

@@ -10,7 +10,7 @@ from .cases import Cases
 from .densities import long_tailed, refined, spacings
 from .jobs import Estimate
 from .lengths import Integrals, Region, integrate
-from .sampling import FIRST_POINT, HEIGHT_MOMENT, MASS
+from .records import FIRST_POINT, HEIGHT_MOMENT, MASS
 
 _NEGLIGIBLE_DENSITY = 1e-30  # of the long-tailed floor
 _COSTLY_PHASE = 80.0

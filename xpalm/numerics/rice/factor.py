@@ -10,11 +10,12 @@ leaves open, and then the remaining odd and even directions in turn, the most im
 import math
 
 from ...theory.arrays import Array
-from ..compiled.compiling import allocating, helper, inlined, keep_small
+from ..compiled.compiling import allocating, helper, inlined, keep_small, step
 from ..compiled.lanes import maximum, minimum
 from ..compiled.rows import STRIDE, add_scaled, dot
 from ..compiled.scratch import doubles
-from .lines import BINS
+from ..lines import BINS
+from .records import Deviations
 
 HEIGHT, MID_LEVEL, OPEN_RISE, FIRST_SHAPE = 0, 1, 2, 3
 MOST_DIRECTIONS = 250  # of each parity
@@ -24,6 +25,33 @@ _PANELS_BY_SHARE = 4.0  # of each of: variance, slope variance, bins
 @inlined
 def padded(size: int) -> int:
     return (size + STRIDE - 1) // STRIDE * STRIDE
+
+
+@step
+def _two_point_rule(variance: Array, flux: Array, first: int, last: int, top: float, nodes: Array, count: int) -> int:
+    """Appends the two nodes that keep the first four moments of these bins, and returns the new count."""
+    origin = float(first * last)
+    m0 = m1 = m2 = m3 = f0 = f1 = 0.0
+    for i in range(first, last):
+        x, blur = i * (i + 1.0) + 0.5 - origin, (2.0 * i + 1) ** 2 / 12
+        m0 += variance[i]
+        m1 += variance[i] * x
+        m2 += variance[i] * (x * x + blur)
+        m3 += variance[i] * x * (x * x + 3 * blur)
+        f0 += flux[i]
+        f1 += flux[i] * x
+    if m0 > 0:
+        mean = m1 / m0
+        square = m2 / m0 - mean * mean
+        skew = (m3 / m0 - 3 * mean * square - mean**3) / (2 * square)
+        half_gap = math.sqrt(skew * skew + square)
+        for side in (-1.0, 1.0):
+            x = skew + side * half_gap
+            nodes[0, count] = (origin + mean + x) * top / BINS**2
+            nodes[1, count] = math.sqrt(m0 * (half_gap - side * skew) / (2 * half_gap))
+            nodes[2, count] = (f0 + (f1 - f0 * mean) * x / square) / m0
+            count += 1
+    return count
 
 
 @allocating
@@ -42,28 +70,8 @@ def spectral_nodes(variance: Array, flux: Array, progress: Array, top: float, re
                 last = middle + 1
             else:
                 high = middle
-        origin = float(first * last)
-        m0 = m1 = m2 = m3 = f0 = f1 = 0.0
-        for i in range(first, last):
-            x, blur = i * (i + 1.0) + 0.5 - origin, (2.0 * i + 1) ** 2 / 12
-            m0 += variance[i]
-            m1 += variance[i] * x
-            m2 += variance[i] * (x * x + blur)
-            m3 += variance[i] * x * (x * x + 3 * blur)
-            f0 += flux[i]
-            f1 += flux[i] * x
+        count = _two_point_rule(variance, flux, first, last, top, nodes, count)
         first = last
-        if m0 > 0:
-            mean = m1 / m0
-            square = m2 / m0 - mean * mean
-            skew = (m3 / m0 - 3 * mean * square - mean**3) / (2 * square)
-            half_gap = math.sqrt(skew * skew + square)
-            for side in (-1.0, 1.0):
-                x = skew + side * half_gap
-                nodes[0, count] = (origin + mean + x) * top / BINS**2
-                nodes[1, count] = math.sqrt(m0 * (half_gap - side * skew) / (2 * half_gap))
-                nodes[2, count] = (f0 + (f1 - f0 * mean) * x / square) / m0
-                count += 1
     used = doubles(3, padded(count))
     for j in range(count):
         used[0, j], used[1, j], used[2, j] = nodes[0, j], nodes[1, j], nodes[2, j]
@@ -83,7 +91,7 @@ def _orthonormalise(basis: Array, row: int) -> float:
 
 
 @allocating
-def leading_directions(nodes: Array, a: float, intervals: int) -> tuple[Array, Array, Array]:
+def leading_directions(nodes: Array, a: float, intervals: int) -> tuple[Array, Array, Deviations]:
     """Even and odd bases begun with the end slopes and with H and M, and the standard deviations of those four."""
     keep_small()
     size = minimum(minimum(MOST_DIRECTIONS, nodes.shape[1]), intervals + 3)
@@ -93,10 +101,10 @@ def leading_directions(nodes: Array, a: float, intervals: int) -> tuple[Array, A
         cosine, sine = math.cos(k * a), math.sin(k * a)
         even[0, j], even[1, j] = amplitude * k * cosine, -2 * amplitude * (sine - k * a * cosine)
         odd[0, j], odd[1, j] = amplitude * k * sine, amplitude * cosine
-    sigma = doubles(1, 4)[0]
+    sigma = doubles(2, 2)
     for row in range(2):
-        sigma[2 * row], sigma[2 * row + 1] = _orthonormalise(even, row), _orthonormalise(odd, row)
-    return even, odd, sigma
+        sigma[row, 0], sigma[row, 1] = _orthonormalise(even, row), _orthonormalise(odd, row)
+    return even, odd, Deviations(sigma[0, 0], sigma[0, 1], sigma[1, 0], sigma[1, 1])
 
 
 @allocating
@@ -131,15 +139,9 @@ def column(direction: int, is_even: bool) -> int:
     return FIRST_SHAPE + 2 * (direction - 2) + is_even
 
 
-@allocating
-def profile(
-    nodes: Array, a: float, intervals: int, even: Array, odd: Array, tolerance: float
-) -> tuple[Array, int, int, float]:
-    """Unit rows, as (column, point), that are positive where the surface falls: −W_x, and at the ends ∓W_xx.
-
-    Also gives both ranks and the standard deviation of the end curvature. There are `intervals` on each side.
-    """
-    keep_small()
+@step
+def _slope_rows(nodes: Array, a: float, intervals: int) -> tuple[Array, Array]:
+    """The even and odd parts of −W_x at each point from the middle outwards, and of the curvature at the end."""
     size = nodes.shape[1]
     even_rows, odd_rows, turn = doubles(intervals + 1, size), doubles(intervals + 1, size), doubles(2, size)
     for j in range(size):
@@ -155,6 +157,29 @@ def profile(
     for j in range(size):
         end_even, end_odd = even_rows[intervals, j], odd_rows[intervals, j]
         even_rows[intervals, j], odd_rows[intervals, j] = -nodes[0, j] * end_odd, nodes[0, j] * end_even + end_odd / a
+    return even_rows, odd_rows
+
+
+@step
+def _deepen_dips(rows: Array) -> None:
+    # A dip between two points goes deeper than the lower of them, on average by 1/24 of their second difference.
+    # Taking that off removes the bias of testing at points, which is otherwise of the order of their spacing squared.
+    for c in range(rows.shape[0]):
+        before = rows[c, 0]
+        for i in range(1, rows.shape[1] - 1):
+            before, rows[c, i] = rows[c, i], rows[c, i] - (before - 2 * rows[c, i] + rows[c, i + 1]) / 24
+
+
+@allocating
+def profile(
+    nodes: Array, a: float, intervals: int, even: Array, odd: Array, tolerance: float
+) -> tuple[Array, int, int, float]:
+    """Unit rows, as (column, point), that are positive where the surface falls: −W_x, and at the ends ∓W_xx.
+
+    Also gives both ranks and the standard deviation of the end curvature. There are `intervals` on each side.
+    """
+    keep_small()
+    even_rows, odd_rows = _slope_rows(nodes, a, intervals)
     even_part, even_rank = _complete(even_rows, even, tolerance)
     odd_part, odd_rank = _complete(odd_rows, odd, tolerance)
 
@@ -172,19 +197,12 @@ def profile(
         for d in range(1, odd_rank):
             rows[column(d, False), intervals + i] = odd_part[d, i] / length
             rows[column(d, False), intervals - i] = -odd_part[d, i] / length
-    # A dip between two points goes deeper than the lower of them, on average by 1/24 of their second difference.
-    # Taking that off removes the bias of testing at points, which is otherwise of the order of their spacing squared.
-    for c in range(rows.shape[0]):
-        before = rows[c, 0]
-        for i in range(1, 2 * intervals):
-            before, rows[c, i] = rows[c, i], rows[c, i] - (before - 2 * rows[c, i] + rows[c, i + 1]) / 24
+    _deepen_dips(rows)
     return rows, even_rank, odd_rank, length
 
 
 @allocating
-def crossing_rows(
-    nodes: Array, y: float, lambda02: float, even: Array, even_rank: int, odd: Array, odd_rank: int, rows: Array
-) -> None:
+def crossing_rows(nodes: Array, y: float, lambda02: float, even: Array, odd: Array, rows: Array) -> None:
     """Fills `rows`, as (3, column), with W, −W_x and W_t at the point y."""
     keep_small()
     features = doubles(6, nodes.shape[1])
@@ -196,9 +214,9 @@ def crossing_rows(
     for row in range(3):
         for c in range(rows.shape[1]):
             rows[row, c] = 0.0
-        for d in range(1, even_rank):
+        for d in range(1, even.shape[0]):
             rows[row, column(d, True)] = dot(features, row, even, d)
-        for d in range(1, odd_rank):
+        for d in range(1, odd.shape[0]):
             rows[row, column(d, False)] = dot(features, 3 + row, odd, d)
     explained = dot(rows, 2, rows, 2) + dot(features, 2, even, 0) ** 2 + dot(features, 5, odd, 0) ** 2
     rows[2, OPEN_RISE] = math.sqrt(maximum(lambda02 - explained, 0.0))

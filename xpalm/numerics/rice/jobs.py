@@ -8,11 +8,11 @@ import numpy as np
 
 from ...theory.arrays import Array
 from ..compiled.compiling import collector_paused_while_compiling
+from ..lines import BINS, CENTRES, IN_SPACE, Lines
 from .crossings import half_rules
-from .kernel import Jobs, Seas, Settings, run_jobs
-from .lines import BINS, CENTRES, IN_SPACE, Lines
+from .kernel import run_jobs
 from .points import sobol_table
-from .sampling import FIRST_POINT
+from .records import FIRST_POINT, Jobs, Seas, Settings, Totals
 
 _FIRST_CLASS, _CLASS_RATIO = 0.7, 3.0  # of speeds, in spreads of the waves' velocity by which the ship is faster
 _OUTRUNNING_STEPS = (4, 10, 40, 120, 350, 1200)  # in the same spreads; the resolution rises at each
@@ -133,7 +133,7 @@ class Integrator:
             for own in np.unique(crowding):
                 part = jobs._replace(batches=np.ascontiguousarray(jobs.batches * (crowding == own)))
                 order = likeliest_first[part.batches[likeliest_first].any(axis=1)]
-                run_jobs(self._seas, part, order, settings._replace(crowding=own), largest, sums, rarity)
+                run_jobs(self._seas, part, order, settings._replace(crowding=own), Totals(sums, rarity, largest))
         value, variance = sums[:, :, 0] / rate[..., None], sums[:, :, 1] / rate[..., None] ** 2
         return Estimate(value, variance, rarity, np.where(jobs.levels < 0, -1 - jobs.levels, jobs.levels))
 

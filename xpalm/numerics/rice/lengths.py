@@ -10,11 +10,12 @@ import numpy as np
 from ...theory.arrays import Array
 from .jobs import MOST_PHASE, Integrator, more_batches
 from .panels import NODES, Panels, jump_error, nodes, shape_error
-from .sampling import FIRST_POINT, HEIGHT_MOMENT, MASS
+from .records import FIRST_POINT, HEIGHT_MOMENT, MASS
 
 SMALLEST_PROBABILITY = 1e-9  # relative accuracy is sought down to here
 _NEGLIGIBLE = 1e-5 * SMALLEST_PROBABILITY
 _MOST_ROUNDS = 24
+_FREEDOM = 6  # degrees, in a node's variance: three for each of the two crossings that carry most of it
 
 
 class Region(NamedTuple):
@@ -162,6 +163,45 @@ class _Integration:
         return last & more & (high < self.region.longest[panels.case])[:, None]
 
 
+def _stated_variance(work: _Integration, panels: Panels, variance: Array, allowed: Array | float) -> Array:
+    """The nodes' variances summed, plus one standard error of that sum where the stopping rule had a say.
+
+    Sampling stops when the sum looks small enough, so it tends to stop on a sum that is too small by chance.
+    """
+    whole = work.by_case(panels, variance.sum(axis=1))
+    doubt = np.sqrt(2 / _FREEDOM * work.by_case(panels, np.square(variance).sum(axis=1)))
+    return whole + doubt * np.minimum(np.sqrt(whole) / (0.1 * allowed), 1)
+
+
+def _more_samples(work: _Integration, panels: Panels, shares: Array, noisy: Array) -> Array:
+    """Neyman's allocation, for a variance that falls as 1 / samples. Sobol points do somewhat better."""
+    deviation = np.sqrt(shares * panels.batches)
+    ideal = (1 + np.sqrt(1 / _FREEDOM)) * deviation * work.by_case(panels, deviation.sum(axis=1))[panels.case, None]
+    factor = (ideal / np.maximum(panels.batches, 1)) ** 0.85
+    return more_batches(panels.batches, np.where(noisy[panels.case, None], factor, 1))
+
+
+def _raise_levels(work: _Integration, panels: Panels, allowed: Array) -> Array:
+    """Gives the nodes that matter the finest rule over the crossing that any of them needed, and tells which changed.
+
+    A coarse rule can miss a spike altogether, and then looks smooth. Its neighbours that found the spike show it.
+    """
+    matters = panels.value[..., MASS] > 0.1 * allowed[panels.case, None]
+    finest = np.zeros(allowed.shape, panels.levels.dtype)
+    np.maximum.at(finest, panels.case, (panels.levels * matters).max(axis=1))
+    needed = finest[panels.case, None]
+    raised = (panels.levels < needed - 1) & (panels.value[..., MASS] > 0.01 * allowed[panels.case, None])
+    panels.levels = np.where(raised, needed, panels.levels)
+    return raised
+
+
+def _rough(panels: Panels, quadrature: Array, allowed: Array, met: Array | None) -> Array:
+    """The (panel, speed) to halve. The estimates of error are wary, so where a known total is `met`, only the worst."""
+    rough = np.asarray((quadrature > 0.4 * allowed[panels.case]).any(axis=-1))
+    rough |= jump_error(panels) > 0.4 * allowed[panels.case, :, 0]
+    return rough if met is None else rough & (~met[panels.case] | (quadrature > 3 * allowed[panels.case]).any(axis=-1))
+
+
 def integrate(
     integrator: Integrator,
     region: Region,
@@ -185,30 +225,20 @@ def integrate(
         work.largest[:] = 0
         np.maximum.at(work.largest, panels.case, panels.value[..., MASS].max(axis=1))
         allowed = tolerance * np.maximum(value[..., controlled], SMALLEST_PROBABILITY)
-        quadrature = work.quadrature_error(panels, controlled)
         shares = (panels.variance[..., controlled] / allowed[panels.case, None] ** 2).max(axis=-1)
-        variance = work.by_case(panels, shares.sum(axis=1))
-        unfinished = work.unfinished(panels, allowed[..., 0])
-        rough = np.asarray((quadrature > 0.4 * allowed[panels.case]).any(axis=-1))
-        rough |= jump_error(panels) > 0.4 * allowed[panels.case, :, 0]
-        if all_waves and not tails:
-            # The estimates of error are wary. Where the total is known and is met, only their worst count.
-            met = (np.abs(value[..., MASS] - 1) < 1.5 * tolerance)[panels.case]
-            rough &= ~met | (quadrature > 3 * allowed[panels.case]).any(axis=-1)
+        variance, unfinished = _stated_variance(work, panels, shares, 1.0), work.unfinished(panels, allowed[..., 0])
+        quadrature = work.quadrature_error(panels, controlled)
+        met = np.abs(value[..., MASS] - 1) < 1.5 * tolerance if all_waves and not tails else None
+        rough = _rough(panels, quadrature, allowed, met)
         if work.round_number > _MOST_ROUNDS:
             break
         extend = unfinished & (panels.high < work.end[panels.case])[:, None]
         reshaping = work.by_case(panels, extend | rough) > 0
-
-        # Neyman's allocation, for a variance that falls as 1 / samples. Sobol points do somewhat better.
-        deviation = np.sqrt(shares * panels.batches)
-        ideal = deviation * work.by_case(panels, deviation.sum(axis=1))[panels.case, None]
-        noisy = ((variance > 1) & ~reshaping)[panels.case, None]
-        batches = more_batches(panels.batches, np.where(noisy, (ideal / np.maximum(panels.batches, 1)) ** 0.85, 1))
-        raised, panels.batches = batches > panels.batches, batches
-        if not (raised.any() or reshaping.any()):
+        batches = _more_samples(work, panels, shares, (variance > 1) & ~reshaping)
+        again, panels.batches = (batches > panels.batches) | _raise_levels(work, panels, allowed[..., 0]), batches
+        if not (again.any() or reshaping.any()):
             break
-        work.sample(panels, raised)
+        work.sample(panels, again)
         if reshaping.any():
             panels = _reshaped(work, panels, rough, extend)
 
@@ -216,7 +246,7 @@ def integrate(
     covered = (region.shortest < integrator.longest)[:, None] & (work.by_case(panels, unfinished | rough) == 0)
     return Integrals(
         value,
-        work.by_case(panels, panels.variance.sum(axis=1)),
+        _stated_variance(work, panels, panels.variance, tolerance * np.maximum(value, SMALLEST_PROBABILITY)),
         work.by_case(panels, work.quadrature_error(panels, slice(None)) if tails else quadrature),
         work.by_case(panels, (panels.value[..., MASS] * length[..., None]).sum(axis=1)),
         work.reach(panels),

@@ -11,42 +11,40 @@ from ..compiled.compiling import helper, inlined, keep_small
 from ..compiled.lanes import load, maximum, minimum, store
 from ..compiled.rows import add_scaled
 from .conditioning import FIRST_NORMAL, TAU
-from .sites import GUIDE, NEVER_BINDING, OFFSET, PRECISION, TROUGH
+from .records import Sites
+from .sites import GUIDE, NEVER_BINDING, NO_PULL, TROUGH, pull
 
-_SHARE = 0.7
+_SHARE = 0.7  # this and the sweeps change the variance only, and were set by timing
 _SWEEPS = 3
 _SETTLED = 0.06  # a smaller change in a site's variance is not worth updating the others for
 MEAN, LINEAR, _COLUMN = range(3)
 
 
 @helper
-def fit_precisions(gram: Array, scalars: Array, guided: bool, covariance: Array, fit: Array) -> None:
+def fit_precisions(sites: Sites, guided: bool) -> None:
     """Fills the sites' precisions, and their `covariance` once those act. The guide takes none unless `guided`."""
     keep_small()
-    count = gram.shape[0]
+    count, covariance, fit = sites.offsets.size, sites.covariance, sites.fit
     for site in range(count):
-        scalars[PRECISION, site] = fit[MEAN, site] = fit[LINEAR, site] = 0.0
+        sites.precisions[site] = fit[MEAN, site] = fit[LINEAR, site] = 0.0
         for other in range(count):
-            covariance[site, other] = gram[site, other]
+            covariance[site, other] = sites.gram[site, other]
     for _ in range(_SWEEPS):
         for site in range(GUIDE, count):
-            variance, mean, before = covariance[site, site], fit[MEAN, site], scalars[PRECISION, site]
-            if not variance > 1e-12 or (site > TROUGH and scalars[OFFSET, site] == NEVER_BINDING):
+            variance, mean, before = covariance[site, site], fit[MEAN, site], sites.precisions[site]
+            if not variance > 1e-12 or (site > TROUGH and sites.offsets[site] == NEVER_BINDING):
                 continue
             alone = variance / maximum(1 - before * variance, 1e-6)  # without this site's own effect
             centre, deviation = alone * (mean / variance - fit[LINEAR, site]), math.sqrt(alone)
-            a = (centre + scalars[OFFSET, site]) / deviation
-            if a > 2.6 and site > TROUGH and before == 0 and fit[LINEAR, site] == 0:
+            a = (centre + sites.offsets[site]) / deviation
+            if a > NO_PULL and site > TROUGH and before == 0 and fit[LINEAR, site] == 0:
                 continue
-            lag = 1 / (1 - minimum(a, 0.0))
-            product = 2 - 0.425 * lag if site <= TROUGH else 1 - 0.36 * lag
-            larger = (math.sqrt(a * a + 4 * product) + abs(a)) / 2
-            pull = larger if a < 0 else product / larger if site <= TROUGH else 0.8 * maximum(1 - a / 2.6, 0.0) ** 2
-            precision = minimum(_SHARE * pull * pull / (product * alone), 1e5) if guided or site != GUIDE else 0.0
+            shift, product = pull(a, site <= TROUGH)
+            precision = minimum(_SHARE * shift * shift / (product * alone), 1e5) if guided or site != GUIDE else 0.0
             if abs(precision - before) * variance < _SETTLED:
                 precision = before
-            target = centre + pull * deviation
-            scalars[PRECISION, site], fit[LINEAR, site] = precision, target * (1 / alone + precision) - centre / alone
+            target = centre + shift * deviation
+            sites.precisions[site], fit[LINEAR, site] = precision, target * (1 / alone + precision) - centre / alone
             add_scaled(fit, MEAN, (target - mean) / variance, covariance, site)
             if precision == before:
                 continue
@@ -58,7 +56,7 @@ def fit_precisions(gram: Array, scalars: Array, guided: bool, covariance: Array,
 
 
 @helper
-def factorise(sites: Array, scalars: Array, precision: Array, root: Array) -> float:
+def factorise(sites: Sites, precision: Array, root: Array) -> float:
     """Fills `root` for `narrow`, and returns the log of the factor by which it shrinks volumes.
 
     τ is integrated exactly, so it is eliminated first. What is left is the precision of the normals' own marginal.
@@ -68,9 +66,9 @@ def factorise(sites: Array, scalars: Array, precision: Array, root: Array) -> fl
     for c in range(columns):
         for other in range(precision.shape[1]):
             precision[c, other] = c == other
-    for site in range(GUIDE, sites.shape[0]):
-        for c in range(columns if scalars[PRECISION, site] > 1e-3 else 0):
-            add_scaled(precision, c, scalars[PRECISION, site] * sites[site, c], sites, site)
+    for site in range(GUIDE, sites.offsets.size):
+        for c in range(columns if sites.precisions[site] > 1e-3 else 0):
+            add_scaled(precision, c, sites.precisions[site] * sites.directions[site, c], sites.directions, site)
     volume = 0.0
     for step in range(columns, FIRST_NORMAL - 1, -1):
         pivot = TAU if step == columns else step

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ...theory.arrays import Array
-from .sampling import MASS
+from .records import MASS
 
 NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _LEGENDRE_TAIL = np.polynomial.legendre.legvander(NODES, 4)[:, 3:] * [7, 9]

@@ -8,6 +8,7 @@ from scipy.special import ndtri
 
 from ...theory.arrays import Array
 from ..compiled.compiling import helper, inlined, keep_small
+from ..compiled.keys import mixed
 from ..compiled.lanes import WIDTH, Lanes, log, shifted_uniform, splat, store
 from .conditioning import FIRST_NORMAL
 from .factor import MOST_DIRECTIONS
@@ -37,15 +38,6 @@ def sobol_table() -> Array:
     uniform = qmc.Sobol(2 * MOST_DIRECTIONS, rng=0).random(POINTS)
     integers = (uniform * 2**_BITS).astype(np.uint32).reshape(POINTS // WIDTH, WIDTH, -1)
     return np.ascontiguousarray(integers.transpose(0, 2, 1))
-
-
-@helper
-def mixed(key: np.uint64, number: int) -> np.uint64:
-    """A new key from a key and a number, by the SplitMix64 finaliser."""
-    x = key + (np.uint64(number) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return x ^ (x >> np.uint64(31))
 
 
 @inlined

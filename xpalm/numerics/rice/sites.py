@@ -1,35 +1,45 @@
-"""The few conditions, or sites, that steer where the samples go. Each is u = n · x + offset > 0 for a unit vector n."""
+"""The few conditions, or sites, that steer where the samples go, and how far each of them pulls."""
 
 import math
 
 from ...theory.arrays import Array
-from ..compiled.compiling import helper, keep_small
+from ..compiled.compiling import helper, inlined, keep_small
+from ..compiled.lanes import Lanes, absolute, if_above, maximum, minimum, sqrt
 from ..compiled.rows import dot
 from .conditioning import CONSTANT, TAU
+from .records import Sites
 
 # SLOPE and RISE are no conditions: each speed mixes its own third factor of the weight from them. GUIDE is that factor
 # for a speed that stands for the group. Up to TROUGH the sites are factors of the weight, and from there plain signs.
 SLOPE, RISE, GUIDE, CREST, TROUGH, CROSSING, THRESHOLD, BEFORE, AFTER, FIRST_SIGN = range(10)
-OFFSET, LENGTH, PRECISION = range(3)  # rows of a site's scalars
 NEVER_BINDING = 9.0  # the offset of a site that is not in use
+NO_PULL = 2.6  # a sign whose mean lies this many deviations inside hardly ever binds
+
+
+@inlined
+def pull(mean: Lanes, is_factor: bool) -> tuple[Lanes, Lanes]:
+    """How far a unit normal with this mean moves when it is weighted by its positive part, or by its sign.
+
+    Also gives the product of that and the new mean. The product is a fit to the exact one between its two limits: 2 or
+    1 far outside, and its value at a mean of 0. It serves lanes and plain numbers alike.
+    """
+    lag = 1.0 / (1.0 - minimum(mean, 0.0))
+    product = 2.0 - 0.425 * lag if is_factor else 1.0 - 0.36 * lag
+    larger = (sqrt(mean * mean + 4.0 * product) + absolute(mean)) * 0.5
+    fading = maximum(1.0 - mean * (1 / NO_PULL), 0.0)
+    return if_above(mean, 0.0, product / larger if is_factor else 0.8 * fading * fading, larger), product
 
 
 @helper
 def select_sites(
-    rows: Array,
-    lowest_tau: float,
-    guide: tuple[float, float],
-    beside: tuple[int, int],
-    sites: Array,
-    scalars: Array,
-    gram: Array,
+    rows: Array, lowest_tau: float, guide: tuple[float, float], beside: tuple[int, int], sites: Sites
 ) -> None:
-    """Fills `sites` (site, column), their `scalars` and their `gram` matrix from the conditioned rows.
+    """Fills the sites' directions, offsets, lengths and Gram matrix from the conditioned rows.
 
     `guide` mixes slope and rise. `beside` are the profile's points on both sides of the crossing, or 0 for none.
     """
     keep_small()
-    points, count = rows.shape[1] - 2, sites.shape[0]
+    directions, points, count = sites.directions, rows.shape[1] - 2, sites.offsets.size
     signs = count - FIRST_SIGN
     for site in range(count):
         if site < FIRST_SIGN:
@@ -37,17 +47,17 @@ def select_sites(
         else:
             i = ((site - AFTER) * (points - 1) + signs // 2) // (signs + 1)
         for c in range(rows.shape[0]):
-            sites[site, c] = (
+            directions[site, c] = (
                 guide[0] * rows[c, points] + guide[1] * rows[c, points + 1] if site == GUIDE else rows[c, i]
             )
         if site == THRESHOLD or (site in (BEFORE, AFTER) and i == 0):
             for c in range(rows.shape[0]):
-                sites[site, c] = c == TAU
-            sites[site, CONSTANT] = -lowest_tau if site == THRESHOLD and lowest_tau > 0 else NEVER_BINDING
-        offset, sites[site, CONSTANT] = sites[site, CONSTANT], 0.0
-        length = math.sqrt(dot(sites, site, sites, site) + 1e-20 * offset * offset + 1e-200)
-        scalars[OFFSET, site], scalars[LENGTH, site] = offset / length, length
+                directions[site, c] = c == TAU
+            directions[site, CONSTANT] = -lowest_tau if site == THRESHOLD and lowest_tau > 0 else NEVER_BINDING
+        offset, directions[site, CONSTANT] = directions[site, CONSTANT], 0.0
+        length = math.sqrt(dot(directions, site, directions, site) + 1e-20 * offset * offset + 1e-200)
+        sites.offsets[site], sites.lengths[site] = offset / length, length
         for c in range(rows.shape[0]):
-            sites[site, c] *= 1 / length
+            directions[site, c] *= 1 / length
         for other in range(site + 1):
-            gram[site, other] = gram[other, site] = dot(sites, site, sites, other)
+            sites.gram[site, other] = sites.gram[other, site] = dot(directions, site, directions, other)

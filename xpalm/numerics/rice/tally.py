@@ -8,13 +8,15 @@ from ...theory.arrays import Array
 from ..compiled.compiling import helper, keep_small
 from ..compiled.lanes import minimum
 from .conditioning import FIRST_NORMAL
-from .sampling import FIRST_POINT, HEIGHT_MOMENT, MASS, REPLICATES
+from .records import FIRST_POINT, HEIGHT_MOMENT, MASS, VALUE, VARIANCE, Channels
+from .sampling import REPLICATES
 
 
 @helper
-def gaussian_factors(lowest_tau: float, heights: Array, per_metre: float, taus: Array, factors: Array) -> None:
+def gaussian_factors(lowest_tau: float, heights: Array, per_metre: float, channels: Channels) -> None:
     """Fills `taus` from the heights, and `factors` with what `sample` leaves out of each channel."""
     keep_small()
+    taus, factors = channels.taus, channels.factors
     factors[MASS] = math.exp(-0.5 * lowest_tau * lowest_tau) / math.sqrt(2 * math.pi)
     factors[HEIGHT_MOMENT] = factors[MASS] / per_metre
     for p in range(heights.size):
@@ -26,12 +28,10 @@ def gaussian_factors(lowest_tau: float, heights: Array, per_metre: float, taus: 
 
 
 @helper
-def add_crossing(
-    results: Array, centre: Array, lane: int, scale: float, factors: Array, sums: Array, masses: Array, crossing: int
-) -> None:
+def add_crossing(channels: Channels, centre: Array, lane: int, scale: float, sums: Array, crossing: int) -> None:
     """Adds a lane's mean and variance over the replicates to `sums`, and notes those of the mass in `masses`."""
     keep_small()
-    distance = 0.0
+    results, factors, masses, distance = channels.results, channels.factors, channels.masses, 0.0
     for c in range(FIRST_NORMAL, centre.shape[0]):
         distance += np.float64(centre[c, lane]) * centre[c, lane]
     scale *= math.exp(-distance / 2)
@@ -42,7 +42,7 @@ def add_crossing(
         for replicate in range(REPLICATES):
             square += (results[row, replicate] - mean) ** 2 / (REPLICATES * (REPLICATES - 1))
         factor = scale * factors[channel]
-        sums[0, channel] += factor * mean
-        sums[1, channel] += factor * factor * square
+        sums[VALUE, channel] += factor * mean
+        sums[VARIANCE, channel] += factor * factor * square
         if channel == MASS:
             masses[2 * lane, crossing], masses[2 * lane + 1, crossing] = factor * mean, factor * factor * square

@@ -6,114 +6,125 @@ factors u⁺ ≤ exp(λu) / (eλ), and for a sign 1{u > 0} ≤ exp(λu).
 """
 
 import math
+from typing import NamedTuple
 
 from ...theory.arrays import Array
-from ..compiled.compiling import helper, inlined, keep_small
-from ..compiled.lanes import WIDTH, Lanes, absolute, if_above, load, maximum, minimum, splat, sqrt, store, total
+from ..compiled.compiling import helper, keep_small, step
+from ..compiled.lanes import WIDTH, Lanes, if_above, load, maximum, minimum, splat, sqrt, store, total
 from .narrowing import LINEAR, MEAN
-from .sites import CREST, GUIDE, LENGTH, NEVER_BINDING, OFFSET, PRECISION, RISE, SLOPE, TROUGH
+from .records import Proposal, Sites
+from .sites import CREST, GUIDE, NEVER_BINDING, RISE, SLOPE, TROUGH, pull
 
 _MOST_SWEEPS = 12
-_SETTLED = 0.15  # standard deviations
+_SETTLED = 0.15  # standard deviations; closer than this gains nothing in variance
+_MEANS, _LINEARS, _PULLS = range(3)  # blocks of `state`, each with a row for every site
 
 
-@inlined
-def _pull(mean: Lanes, is_factor: bool) -> Lanes:
-    """How far a unit normal with this mean moves when it is weighted by its positive part, or by its sign."""
-    lag = 1.0 / (1.0 - minimum(mean, 0.0))
-    product = 2.0 - 0.425 * lag if is_factor else 1.0 - 0.36 * lag  # of the pull and the new mean
-    larger = (sqrt(mean * mean + 4.0 * product) + absolute(mean)) * 0.5
-    fading = maximum(1.0 - mean * (1 / 2.6), 0.0)
-    return if_above(mean, 0.0, product / larger if is_factor else 0.8 * fading * fading, larger)
+class _Own(NamedTuple):
+    """Each lane's third factor of the weight, as a unit mix of the slope's and the rise's sites."""
+
+    of_slope: Lanes
+    of_rise: Lanes
+    variance: Lanes
 
 
-@helper
-def tilt(
-    sites: Array,
-    scalars: Array,
-    gram: Array,
-    covariance: Array,
-    fit: Array,
-    mix: Array,
-    state: Array,
-    centre: Array,
-    bound: Array,
-) -> None:
-    """Fills `centre` (column, lane), and `bound` (lane) on the expected weight. `state` is room for 3 rows a site.
-
-    It starts from the `fit` for the guide, whose pull passes to each lane's own factor, mix[0] × slope + mix[1] × rise.
-    The fitted precisions only hold each site near its last value, which speeds the search up and cannot unsettle it.
-    """
-    keep_small()
-    count = sites.shape[0]
-    linears, pulls = count, 2 * count  # rows of `state` after the sites' means
-    for site in range(count):
-        store(state, site, splat(fit[MEAN, site]))
-        store(state, linears + site, splat(fit[LINEAR, site]))
-        store(state, pulls + site, splat(0.0))
-    for lane in range(WIDTH):  # in double precision, because slope and rise nearly cancel for a fast ship
-        a, b = mix[0, lane] * scalars[LENGTH, SLOPE], mix[1, lane] * scalars[LENGTH, RISE]
+@step
+def _own_factors(sites: Sites, proposal: Proposal) -> _Own:
+    """Leaves their lengths in `bound`. In double precision, because slope and rise nearly cancel for a fast ship."""
+    gram, covariance, room = sites.gram, sites.covariance, proposal.centre
+    for lane in range(WIDTH):
+        a, b = proposal.mix[0, lane] * sites.lengths[SLOPE], proposal.mix[1, lane] * sites.lengths[RISE]
         square = a * a * gram[SLOPE, SLOPE] + 2 * a * b * gram[SLOPE, RISE] + b * b * gram[RISE, RISE]
-        bound[lane] = math.sqrt(maximum(square, 1e-12 * (a * a + b * b)))
-        a, b = a / bound[lane], b / bound[lane]
+        proposal.bound[lane] = length = math.sqrt(maximum(square, 1e-12 * (a * a + b * b)))
+        a, b = a / length, b / length
         variance = (
             a * a * covariance[SLOPE, SLOPE] + 2 * a * b * covariance[SLOPE, RISE] + b * b * covariance[RISE, RISE]
         )
-        centre[0, lane], centre[1, lane], centre[2, lane] = a, b, maximum(variance, 1e-12)
-    of_slope, of_rise, own_variance = load(centre, 0), load(centre, 1), load(centre, 2)
-    own_offset, own_inverse = (
-        of_slope * scalars[OFFSET, SLOPE] + of_rise * scalars[OFFSET, RISE],
-        1.0 / sqrt(own_variance),
-    )
+        room[0, lane], room[1, lane], room[2, lane] = a, b, maximum(variance, 1e-12)
+    return _Own(load(room, 0), load(room, 1), load(room, 2))
 
-    own_pull, moving = splat(0.0), splat(1.0)
-    for _ in range(_MOST_SWEEPS):
-        change = splat(0.0)
-        for site in range(GUIDE, count):
-            if site > TROUGH and scalars[OFFSET, site] == NEVER_BINDING:
-                continue
-            variance, mean = maximum(covariance[site, site], 1e-12), load(state, site)
-            step, pull = mean * scalars[PRECISION, site] - load(state, linears + site), splat(0.0)
+
+@step
+def _sweep_sites(sites: Sites, state: Array, moving: Lanes) -> Lanes:
+    """Gives each shared site its pull, given the others. Returns the largest squared step, in deviations."""
+    count, change = sites.offsets.size, splat(0.0)
+    for site in range(GUIDE, count):
+        if site <= TROUGH or sites.offsets[site] != NEVER_BINDING:
+            linear, pulled = _LINEARS * count + site, _PULLS * count + site
+            variance, mean = maximum(sites.covariance[site, site], 1e-12), load(state, site)
+            move, shift = mean * sites.precisions[site] - load(state, linear), splat(0.0)
             if site != GUIDE:
                 inverse = 1 / math.sqrt(variance)
-                pull = _pull((mean + step * variance + scalars[OFFSET, site]) * inverse, site <= TROUGH) * inverse
-            step = (step + pull) * moving
-            store(state, linears + site, load(state, linears + site) + step)
-            store(state, pulls + site, if_above(moving, 0.0, pull, load(state, pulls + site)))
-            change = maximum(change, step * step * variance)
+                shift = pull((mean + move * variance + sites.offsets[site]) * inverse, site <= TROUGH)[0] * inverse
+            move = (move + shift) * moving
+            store(state, linear, load(state, linear) + move)
+            store(state, pulled, if_above(moving, 0.0, shift, load(state, pulled)))
+            change = maximum(change, move * move * variance)
             for other in range(count):
-                store(state, other, load(state, other) + step * covariance[site, other])
-        mean = of_slope * load(state, SLOPE) + of_rise * load(state, RISE) + own_offset
-        step = (_pull((mean - own_pull * own_variance) * own_inverse, True) * own_inverse - own_pull) * moving
-        own_pull, by_slope, by_rise = own_pull + step, step * of_slope, step * of_rise
-        for other in range(count):
-            store(
-                state,
-                other,
-                load(state, other) + by_slope * covariance[SLOPE, other] + by_rise * covariance[RISE, other],
-            )
-        # A lane that has settled stays put, so that no speed's result depends on the others.
-        moving = if_above(maximum(change, step * step * own_variance), _SETTLED**2, moving, 0.0)
-        if total(moving) == 0:
-            break
+                store(state, other, load(state, other) + move * sites.covariance[site, other])
+    return change
 
-    for first in (linears, pulls):
-        store(state, first + SLOPE, own_pull * of_slope)
-        store(state, first + RISE, own_pull * of_rise)
-    exponent = splat(-3.0)
+
+@step
+def _move_own(sites: Sites, state: Array, own: _Own, before: Lanes, moving: Lanes) -> Lanes:
+    """The change in the pull of each lane's own factor, which was `before`."""
+    mean = own.of_slope * (load(state, SLOPE) + sites.offsets[SLOPE]) + own.of_rise * (
+        load(state, RISE) + sites.offsets[RISE]
+    )
+    inverse = 1.0 / sqrt(own.variance)
+    move = (pull((mean - before * own.variance) * inverse, True)[0] * inverse - before) * moving
+    by_slope, by_rise = move * own.of_slope, move * own.of_rise
+    for other in range(sites.offsets.size):
+        shift = by_slope * sites.covariance[SLOPE, other] + by_rise * sites.covariance[RISE, other]
+        store(state, other, load(state, other) + shift)
+    return move
+
+
+@step
+def _centre_and_bound(sites: Sites, proposal: Proposal, state: Array, own_pull: Lanes) -> None:
+    count, exponent = sites.offsets.size, splat(-3.0)  # 1 / e for each of the three factors
+    linears, pulls = _LINEARS * count, _PULLS * count
     for site in range(count):
-        store(state, linears + site, load(state, linears + site) - load(state, site) * scalars[PRECISION, site])
-        pulled = splat(2 * scalars[OFFSET, site])
+        store(state, linears + site, load(state, linears + site) - load(state, site) * sites.precisions[site])
+        pulled = splat(2 * sites.offsets[site])
         for other in range(count):
-            pulled = pulled + load(state, pulls + other) * gram[site, other]
+            pulled = pulled + load(state, pulls + other) * sites.gram[site, other]
         exponent = exponent + 0.5 * pulled * load(state, pulls + site)
-    for c in range(centre.shape[0]):
+    for c in range(proposal.centre.shape[0]):
         value = splat(0.0)
         for site in range(count):
-            value = value + load(state, linears + site) * sites[site, c]
-        store(centre, c, value)
+            value = value + load(state, linears + site) * sites.directions[site, c]
+        store(proposal.centre, c, value)
     store(state, 0, exponent)
     store(state, 1, own_pull * load(state, pulls + CREST) * load(state, pulls + TROUGH))
-    ends = scalars[LENGTH, CREST] * scalars[LENGTH, TROUGH]
+    ends = sites.lengths[CREST] * sites.lengths[TROUGH]
     for lane in range(WIDTH):
-        bound[lane] *= math.exp(minimum(float(state[0, lane]), 200.0)) * ends / maximum(state[1, lane], 1e-30)
+        proposal.bound[lane] *= math.exp(minimum(float(state[0, lane]), 200.0)) * ends / maximum(state[1, lane], 1e-30)
+
+
+@helper
+def tilt(sites: Sites, proposal: Proposal, state: Array) -> None:
+    """Fills the proposal's `centre` and `bound`.
+
+    It starts from the fit for the guide, whose pull passes to each lane's own factor. The fitted precisions only hold
+    each site near its last value, which speeds the search up and cannot unsettle it.
+    """
+    keep_small()
+    count = sites.offsets.size
+    for site in range(count):
+        store(state, _MEANS * count + site, splat(sites.fit[MEAN, site]))
+        store(state, _LINEARS * count + site, splat(sites.fit[LINEAR, site]))
+        store(state, _PULLS * count + site, splat(0.0))
+    own, own_pull, moving = _own_factors(sites, proposal), splat(0.0), splat(1.0)
+    for _ in range(_MOST_SWEEPS):
+        change = _sweep_sites(sites, state, moving)
+        move = _move_own(sites, state, own, own_pull, moving)
+        own_pull = own_pull + move
+        # A lane that has settled stays put, so that no speed's result depends on the others.
+        moving = if_above(maximum(change, move * move * own.variance), _SETTLED**2, moving, 0.0)
+        if total(moving) == 0:
+            break
+    for block in range(_LINEARS, _PULLS + 1):
+        store(state, block * count + SLOPE, own_pull * own.of_slope)
+        store(state, block * count + RISE, own_pull * own.of_rise)
+    _centre_and_bound(sites, proposal, state, own_pull)

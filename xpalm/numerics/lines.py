@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...theory.arrays import Array
-from ...theory.cells import Cells
-from ...theory.rates import mean_excess
-from ..compiled.compiling import entry_point
+from ..theory.arrays import Array
+from ..theory.cells import Cells
+from ..theory.rates import mean_excess
+from .compiled.compiling import entry_point
 
 BINS = 1024
 EDGES = np.linspace(0, 1, BINS + 1) ** 2  # of the highest wavenumber; finer where the long waves are
@@ -52,16 +52,31 @@ def _deposit(variance: Array, bands: Array, sectors: Array, steps: Array) -> Non
                 steps[i, 4] -= step * (offset + rise * (at - before / 2)) * before
 
 
+def _binned(variance: Array, bands: Array, sectors: Array) -> tuple[Array, Array]:
+    steps = np.zeros((BINS, 5))
+    _deposit(np.ascontiguousarray(variance), bands, sectors, steps)
+    level, offset, rise = np.cumsum(steps[:, :3], axis=0).T
+    return level * WIDTHS + steps[:, 3], (offset + rise * CENTRES) * WIDTHS + steps[:, 4]
+
+
+def _in_time(cells: Cells, heading: float, speed: float) -> tuple[Array, Array, float, float]:
+    """The encounter spectrum over |ω − k v|. Binning its variance makes the singularity of its density harmless."""
+    angle, used = cells.travel - heading, cells.variance > 0
+    centre = np.abs(cells.omega[:, None] - speed * np.outer(cells.kappa, np.cos(angle)))[used]
+    along = (cells.omega_width[:, None] - speed * np.outer(cells.kappa_width, np.cos(angle)))[used]
+    width = np.hypot(along, speed * np.outer(cells.kappa, np.sin(angle) * cells.travel_width)[used])
+    top = float(np.max(centre + width)) * 1.001
+    bands = np.stack([centre / top, width / top, 0 * centre, 0 * centre])
+    return *_binned(cells.variance[used][:, None], bands, np.array([[1.0], [0.0]])), top, 0.0
+
+
 def _project(cells: Cells, heading: float) -> tuple[Array, Array, float, float]:
     angle = cells.travel - heading
     sectors = np.stack([np.cos(angle), np.abs(np.sin(angle)) * cells.travel_width])
     top = float((cells.kappa[-1] + cells.kappa_width[-1]) * np.max(np.abs(sectors[0]) + sectors[1])) * 1.001
     bands = np.stack([cells.kappa / top, cells.kappa_width / top, cells.omega, cells.omega_width])
-    steps = np.zeros((BINS, 5))
-    _deposit(np.ascontiguousarray(cells.variance), bands, sectors, steps)
-    level, offset, rise = np.cumsum(steps[:, :3], axis=0).T
     lambda02 = cells.variance.sum(axis=1) @ (cells.omega**2 + cells.omega_width**2 / 12)
-    return level * WIDTHS + steps[:, 3], (offset + rise * CENTRES) * WIDTHS + steps[:, 4], top, lambda02
+    return *_binned(cells.variance, bands, sectors), top, lambda02
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +90,16 @@ class Lines:
 
     @classmethod
     def along(cls, seas: Iterable[tuple[Cells, float]]) -> "Lines":
-        projected = [_project(*sea) for sea in seas]
+        """From the cells of each sea, and its heading in radians."""
+        return cls._of([_project(*sea) for sea in seas])
+
+    @classmethod
+    def in_time(cls, seas: Iterable[tuple[Cells, float, float]]) -> "Lines":
+        """As a gauge records them on this heading and at this speed. The wavenumbers are then angular frequencies."""
+        return cls._of([_in_time(*sea) for sea in seas])
+
+    @classmethod
+    def _of(cls, projected: list[tuple[Array, Array, float, float]]) -> "Lines":
         if not projected:
             return cls(np.empty((0, BINS)), np.empty((0, BINS)), np.empty(0), np.empty(0))
         variance, flux, top, lambda02 = map(np.array, zip(*projected, strict=True))

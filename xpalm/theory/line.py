@@ -1,0 +1,94 @@
+"""A sea along one line as a sum of sinusoids, and the Gaussian variables that are linear in it.
+
+W(x) = Σ amplitude (ξ cos kx + η sin kx), with independent standard normals ξ and η. So any such variable is a row of
+coefficients, and the covariance of two is the dot product of their rows.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array
+from .cells import Cells
+from .rates import mean_excess
+
+_BINS = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """`omega` is each wavenumber's mean frequency, positive for waves that travel along +x.
+
+    Waves from other directions share that wavenumber, so a part of W_t is left open by the profile.
+    """
+
+    k: Array
+    amplitude: Array
+    omega: Array
+    open_rise: float
+
+    @classmethod
+    def along(cls, cells: Cells, heading: float) -> "Line":
+        k = np.outer(cells.kappa, np.cos(cells.travel - heading))
+        return cls.of(np.abs(k), np.sign(k) * cells.omega[:, None], cells.variance)
+
+    @classmethod
+    def in_time(cls, cells: Cells, heading: float, speed: float) -> "Line":
+        """What a gauge records as it moves: a long-crested sea in time, with |ω − k v| in place of the wavenumber."""
+        met = np.abs(cells.omega[:, None] - speed * np.outer(cells.kappa, np.cos(cells.travel - heading)))
+        return cls.of(met, 0 * met, cells.variance)
+
+    @classmethod
+    def of(cls, k: Array, omega: Array, variance: Array) -> "Line":
+        """From components with k ≥ 0, merged into narrow bins."""
+        bins = (_BINS * np.sqrt(k / k[variance > 0].max())).astype(int).ravel()
+        total, square, flux = (np.bincount(bins, (variance * part).ravel()) for part in (1, k**2, omega))
+        used = total > 1e-12 * total.max()
+        total, square, flux = total[used], square[used], flux[used]
+        open_variance = np.sum(variance * omega**2) - np.sum(flux**2 / total)
+        return cls(np.sqrt(square / total), np.sqrt(total), flux / total, np.sqrt(max(open_variance, 0)))
+
+    def row(self, x: ArrayLike, order: int = 0) -> Array:
+        """Of W, or of its derivative of this order in x."""
+        waves = self.amplitude * (1j * self.k) ** order * np.exp(1j * np.multiply.outer(x, self.k))
+        return np.concatenate([waves.real, waves.imag], axis=-1)
+
+    def rise_row(self) -> Array:
+        """Of W_t(0), without its open part."""
+        return np.concatenate([0 * self.k, -self.amplitude * self.omega])
+
+    def moment(self, order: int) -> float:
+        return float(self.amplitude**2 @ self.k**order)
+
+    def mean_velocity(self) -> float:
+        return float(self.amplitude**2 @ (self.k * self.omega)) / self.moment(2)
+
+    def rate(self, speed: float | None) -> float:
+        """Of wave centres: per metre by Rice's formula, or per second as they overtake, by (7.13)."""
+        in_space = np.sqrt(self.moment(2) / self.moment(0)) / (2 * np.pi)
+        if speed is None:
+            return in_space
+        centre = self.mean_velocity()
+        square = (self.amplitude**2 @ self.omega**2 + self.open_rise**2) / self.moment(2) - centre**2
+        return float(in_space * mean_excess(np.array(speed - centre), np.sqrt(max(square, 1e-12))) / 2)
+
+
+def conditioned(rows: Array, given: Array) -> tuple[Array, Array, Array]:
+    """`rows` as mean @ values + root @ normals, given the values of the rows `given`, whose root is the third result.
+
+    Working on rows, and never on covariances, keeps the digits that short waves need.
+    """
+    basis, triangle = np.linalg.qr(given.T)
+    along = rows @ basis
+    rest = rows - along @ basis.T
+    size = np.linalg.norm(rest, axis=1, keepdims=True) + 1e-300
+    vectors, weights, _ = np.linalg.svd(rest / size, full_matrices=False)
+    rank = np.sum(weights > 1e-4)
+    return np.linalg.solve(triangle, along.T).T, size * vectors[:, :rank] * weights[:rank], triangle.T
+
+
+def normal_density(root: Array, values: Array) -> Array:
+    """Of root @ normals, at `values` along the last axis."""
+    standard = values @ np.linalg.inv(root).T
+    return np.exp(-0.5 * np.sum(standard**2, axis=-1)) / np.abs(np.prod(np.sqrt(2 * np.pi) * np.diag(root)))
