@@ -34,9 +34,15 @@ _QUICK = {
     "extrema": {**_EXTREMA, "rtol": 0.05},
     "steepness": {"steepness": [0.03, 0.1], "rtol": 0.05},
     "dangerous_waves": {"min_height": 2, "half_length": (20, 80), "rtol": 0.05},
+    "encountered_waves": {"min_height": 4, "wavelength": (40, 200), "rtol": 0.05},
+    "recorded_waves": {"min_height": 3, "in_a_row": 2, "rtol": 0.05},
     "simulate": {"waves": 30},
 }
-BUILT_IN = [name for name in dir(xpalm.PalmAccessor) if not name.startswith("_") and name != "standardize"]
+BUILT_IN = [
+    name
+    for name in dir(xpalm.PalmAccessor)
+    if not name.startswith("_") and name not in ("standardize", "simulate_elevation")
+]
 
 
 def quick_arguments(name):
@@ -68,9 +74,31 @@ def fingerprint(spectra, **keywords):
     return moments.to_dataarray().transpose("variable", *sorted(moments.dims)).values
 
 
-def line_of(spectra, relative_heading=0.0, **water):
+def line_of(spectra, relative_heading=0.0, gauge_speed=None, **water):
     """One sea as the plain integrals take it. A `cutoff` is in rad/s."""
     density = spectra.efth.values.reshape(spectra.sizes["freq"], -1)
     sea = xpalm.Sea(density, grid_of(spectra), heading=relative_heading, **water)
     ((_, cells, heading),) = sea._cells(np.True_)
-    return Line.along(cells, heading)
+    return Line.along(cells, heading) if gauge_speed is None else Line.in_time(cells, heading, gauge_speed)
+
+
+def random_sea(seed):
+    """One to three systems of any width, from ripples to swell, in any depth and on any heading."""
+    rng = np.random.default_rng(seed)
+    coarse = {"freq": COARSE_FREQ} if rng.random() < 0.5 else {}
+
+    def system():
+        spread = {"direction": rng.uniform(0, 360), "spreading": rng.choice([1, 4, 15, 80, 400, np.inf]), **coarse}
+        broad, hs = rng.random() < 0.6, 10 ** rng.uniform(-1, 1)
+        if broad:
+            return xpalm.jonswap(hs, rng.uniform(4, 18), rng.uniform(1, 10), **spread)
+        return xpalm.ochi_hubble(hs, rng.uniform(5, 18), rng.choice([1, 5, 30, 100]), **spread)
+
+    sea = system()
+    for _ in range(rng.integers(3)):
+        sea = sea + system()
+    return sea.isel(dir=slice(0, None, 3 if coarse else 1)), {
+        "relative_heading": rng.choice([0, rng.uniform(0, 360), rng.uniform(0, 360), 180, 90]),
+        "depth": rng.choice([np.inf, 10 ** rng.uniform(0.3, 2)]),
+        "cutoff": f"{10 ** rng.uniform(0.8, 1.8)} m",
+    }

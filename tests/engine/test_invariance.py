@@ -40,12 +40,25 @@ def test_one_bad_record_is_nan_for_itself_alone(name, recwarn):
     xr.testing.assert_allclose(result.isel(time=[0, 5]), run(name, clean.isel(time=[0, 5])), rtol=1e-9, atol=0)
     for variable, values in result.data_vars.items():
         assert values.isel(time=[1, 3, 4]).isnull().all()
-        calm, counts = values.isel(time=2), name == "moments" or variable in ("rate", "dangerous_rate", "risk")
+        calm, counts = (
+            values.isel(time=2),
+            name == "moments" or variable in ("rate", "dangerous_rate", "risk", "skewness"),
+        )
         assert (calm == 0).all() if counts else calm.isnull().all()
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("name", ["moments", "encountered_velocity", "encountered_height_length", "dangerous_waves"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "moments",
+        "encountered_velocity",
+        "encountered_height_length",
+        "dangerous_waves",
+        "encountered_waves",
+        "recorded_waves",
+    ],
+)
 def test_turning_or_mirroring_sea_and_ship_together_changes_nothing(name, seed):
     seas, (turn, heading) = hindcast(2, seed), np.random.default_rng(seed).uniform(0, 360, 2)
     expected = run(name, seas, heading=heading).drop_vars("heading")
@@ -72,11 +85,14 @@ def test_doubling_hs_doubles_the_heights_and_keeps_the_lengths():
     assert high.probability == pytest.approx(float(low.probability), rel=1e-4)
 
 
-def test_other_speeds_and_headings_do_not_move_a_result():
-    seas, keywords = hindcast(1), {"cutoff": "25 m", "min_height": 5, "rtol": 0.05}
-    sweep = seas.palm.dangerous_waves(np.arange(20.0), heading=[0, 60, 200], **keywords)
+@pytest.mark.parametrize(
+    ("name", "side"), [("dangerous_waves", {}), ("encountered_waves", {}), ("encountered_waves", {"side": "astern"})]
+)
+def test_other_speeds_and_headings_do_not_move_a_result(name, side):
+    method, keywords = getattr(hindcast(1).palm, name), side | {"cutoff": "25 m", "min_height": 5, "rtol": 0.05}
+    sweep = method(np.arange(20.0), heading=[20, 60, 200], **keywords)
     for speed, heading in ((3, 60), (17, 60), (6, 200)):
-        alone = seas.palm.dangerous_waves(speed, heading=heading, **keywords)
+        alone = method(speed, heading=heading, **keywords)
         xr.testing.assert_allclose(alone, sweep.sel(speed=speed, heading=heading), rtol=1e-9, atol=0)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from seas import COARSE_FREQ, HARD, PAPER, SHORT_CRESTED
+from seas import COARSE_FREQ, HARD, PAPER, SHORT_CRESTED, random_sea
 
 import xpalm
 
@@ -102,28 +102,6 @@ def test_rare_long_waves_agree_between_tolerances():
     loose, tight = (PAPER.palm.dangerous_waves(7, half_length=(190, None), cutoff="1 Hz", rtol=r) for r in (0.1, 0.02))
     assert tight.probability < 1e-5
     assert loose.probability == pytest.approx(float(tight.probability), rel=0.15)
-
-
-def random_sea(seed):
-    """One to three systems of any width, from ripples to swell, in any depth and on any heading."""
-    rng = np.random.default_rng(seed)
-    coarse = {"freq": COARSE_FREQ} if rng.random() < 0.5 else {}
-
-    def system():
-        spread = {"direction": rng.uniform(0, 360), "spreading": rng.choice([1, 4, 15, 80, 400, np.inf]), **coarse}
-        broad, hs = rng.random() < 0.6, 10 ** rng.uniform(-1, 1)
-        if broad:
-            return xpalm.jonswap(hs, rng.uniform(4, 18), rng.uniform(1, 10), **spread)
-        return xpalm.ochi_hubble(hs, rng.uniform(5, 18), rng.choice([1, 5, 30, 100]), **spread)
-
-    sea = system()
-    for _ in range(rng.integers(3)):
-        sea = sea + system()
-    return sea.isel(dir=slice(0, None, 3 if coarse else 1)), {
-        "relative_heading": rng.choice([0, rng.uniform(0, 360), rng.uniform(0, 360), 180, 90]),
-        "depth": rng.choice([np.inf, 10 ** rng.uniform(0.3, 2)]),
-        "cutoff": f"{10 ** rng.uniform(0.8, 1.8)} m",
-    }
 
 
 # The later seeds have peaks between the nodes, mass beyond a gap, or a ship far faster than the waves.

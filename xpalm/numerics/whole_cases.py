@@ -18,7 +18,7 @@ from .layout import Layout
 
 _NEGLIGIBLE = 1e-3  # of atol; the bound is rough, and many such cases may be pooled
 _OFF_THE_BEAM = 1e-4  # radians; a long-crested sea exactly on the beam is taken as this limit
-_CASES_AT_A_TIME = 32
+_CASES_AT_A_TIME = 144  # a multiple of the usual numbers of headings, so that opposite ones stay together
 _PLAIN_SAMPLES = 2**13, 2**20  # the first run, and the work limit
 
 

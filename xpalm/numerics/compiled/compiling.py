@@ -76,7 +76,7 @@ def entry_point(function: Callable[..., Any]) -> Callable[..., Any]:
 @contextmanager
 def collector_paused_while_compiling(function: Any) -> Iterator[None]:
     """Compiling makes so many objects that Python's cycle collector would add a tenth to its time."""
-    pause = gc.isenabled() and not function.signatures
+    pause = gc.isenabled() and not function.overloads
     if pause:
         gc.disable()
     try:

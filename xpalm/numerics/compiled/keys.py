@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .compiling import helper
+from .compiling import inlined
 
 
-@helper
+@inlined
 def mixed(key: np.uint64, number: int) -> np.uint64:
     """A new key from a key and a number, by the SplitMix64 finaliser."""
     x = key + (np.uint64(number) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)

@@ -10,9 +10,10 @@ from ...theory.arrays import Array
 from ..compiled.compiling import helper, inlined, keep_small
 from ..compiled.lanes import load, maximum, minimum, store
 from ..compiled.rows import add_scaled
+from ..pulling import NO_PULL, pull
 from .conditioning import FIRST_NORMAL, TAU
 from .records import Sites
-from .sites import GUIDE, NEVER_BINDING, NO_PULL, TROUGH, pull
+from .sites import GUIDE, NEVER_BINDING, TROUGH
 
 _SHARE = 0.7  # this and the sweeps change the variance only, and were set by timing
 _SWEEPS = 3

@@ -1,10 +1,9 @@
-"""The few conditions, or sites, that steer where the samples go, and how far each of them pulls."""
+"""The few conditions, or sites, that steer where the samples go."""
 
 import math
 
 from ...theory.arrays import Array
-from ..compiled.compiling import helper, inlined, keep_small
-from ..compiled.lanes import Lanes, absolute, if_above, maximum, minimum, sqrt
+from ..compiled.compiling import helper, keep_small
 from ..compiled.rows import dot
 from .conditioning import CONSTANT, TAU
 from .records import Sites
@@ -13,21 +12,6 @@ from .records import Sites
 # for a speed that stands for the group. Up to TROUGH the sites are factors of the weight, and from there plain signs.
 SLOPE, RISE, GUIDE, CREST, TROUGH, CROSSING, THRESHOLD, BEFORE, AFTER, FIRST_SIGN = range(10)
 NEVER_BINDING = 9.0  # the offset of a site that is not in use
-NO_PULL = 2.6  # a sign whose mean lies this many deviations inside hardly ever binds
-
-
-@inlined
-def pull(mean: Lanes, is_factor: bool) -> tuple[Lanes, Lanes]:
-    """How far a unit normal with this mean moves when it is weighted by its positive part, or by its sign.
-
-    Also gives the product of that and the new mean. The product is a fit to the exact one between its two limits: 2 or
-    1 far outside, and its value at a mean of 0. It serves lanes and plain numbers alike.
-    """
-    lag = 1.0 / (1.0 - minimum(mean, 0.0))
-    product = 2.0 - 0.425 * lag if is_factor else 1.0 - 0.36 * lag
-    larger = (sqrt(mean * mean + 4.0 * product) + absolute(mean)) * 0.5
-    fading = maximum(1.0 - mean * (1 / NO_PULL), 0.0)
-    return if_above(mean, 0.0, product / larger if is_factor else 0.8 * fading * fading, larger), product
 
 
 @helper

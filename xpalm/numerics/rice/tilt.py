@@ -11,9 +11,10 @@ from typing import NamedTuple
 from ...theory.arrays import Array
 from ..compiled.compiling import helper, keep_small, step
 from ..compiled.lanes import WIDTH, Lanes, if_above, load, maximum, minimum, splat, sqrt, store, total
+from ..pulling import pull
 from .narrowing import LINEAR, MEAN
 from .records import Proposal, Sites
-from .sites import CREST, GUIDE, NEVER_BINDING, RISE, SLOPE, TROUGH, pull
+from .sites import CREST, GUIDE, NEVER_BINDING, RISE, SLOPE, TROUGH
 
 _MOST_SWEEPS = 12
 _SETTLED = 0.15  # standard deviations; closer than this gains nothing in variance

@@ -26,6 +26,7 @@ class Profiles(NamedTuple):
     odd_ranks: Array
     rise: Array  # W_t at the crossing, per second
     open_rise: float  # the deviation of what the profile leaves open of that
+    correlation: Array  # of the surface, at every lag in steps
 
     @property
     def normals(self) -> int:
@@ -100,4 +101,5 @@ def factorised(lines: Lines, sea: int, step: float, points: int) -> Profiles:
         odd_ranks[:-1],
         rise.astype(np.float32),
         math.sqrt(max(odd[-1, -1] - rise @ rise, 1e-10 * odd[-1, -1])),
+        lags[0],
     )

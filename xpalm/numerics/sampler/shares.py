@@ -14,8 +14,9 @@ from ..lines import Lines
 from ..whole_cases import Case, Options
 from .adapting import Answer, Sampler
 from .kernel import OPEN, Question
+from .mixture import Mixture
 from .profiles import Profiles, factorised
-from .shifts import Mixture, first_mixture
+from .shifts import first_mixture
 
 _SPACING = 0.62  # of the grid at rtol = 0.01, in radians of the ripple wavenumber; it leaves a bias of about rtol / 3
 _MOST_POINTS = 2000  # on each side
@@ -35,14 +36,14 @@ def _groups(levels: Array) -> Iterator[Array]:
         waiting = waiting[~close]
 
 
-def _with_own_mixture(shared: Sampler, weight: Array, fallback: Mixture) -> Answer:
+def _with_own_mixture(shared: Sampler, aim: Criteria, weight: Array, fallback: Mixture) -> Answer:
     """For a speed at which few of the waves that count come from the side asked for."""
     profiles, question = shared.profiles, shared.question
     # A rare side has a huge weight over its own mean, which would leave single precision.
     scale = profiles.open_rise / weight[OPEN]
     unit = weight * [scale, scale, scale, 1]
     own = replace(shared, question=question._replace(weights=unit[None]), atol=shared.atol * scale)
-    found = own.answer(*own.tuned(first_mixture(profiles, question.criteria, unit[:2]) or fallback), np.zeros(1, int))
+    found = own.answer(*own.tuned(first_mixture(profiles, aim, unit[:2]) or fallback), np.zeros(1, int))
     return found._replace(value=found.value / scale, error=found.error / scale)
 
 
@@ -51,6 +52,7 @@ class _Problem:
     lines: Lines
     sea: int
     case: Case
+    bows: Array  # for each speed: 1 on the case's heading, and −1 on the opposite one
     options: Options
 
     def grid(self) -> tuple[float, float]:
@@ -72,9 +74,10 @@ class _Problem:
             return np.array([in_space, in_space])
         side, speeds = self.options.side, self.case.speeds[:, None]
         centre, spread = self.lines.velocity(np.array([self.sea]))
+        centre = centre * self.bows[:, None]
         astern, ahead = mean_excess(speeds - centre, spread) / 2, mean_excess(centre - speeds, spread) / 2
         rows = np.tile([0, 1, profiles.open_rise, 0.0], (speeds.size, 1))
-        rows[:, :1] = -speeds / step
+        rows[:, :1], rows[:, 1] = -speeds / step, self.bows
         rows *= [-1, -1, 1, 1] if side == "ahead" else 1
         rows *= in_space[0] * step / {"astern": astern, "ahead": ahead, "both": astern + ahead}[side]
         rows[:, 3] = side == "both"
@@ -84,20 +87,24 @@ class _Problem:
         given, options, sigma = self.case.criteria, self.options, math.sqrt(self.lines.lambda00[self.sea])
         height, crest = levels[0] + 0.35 * (levels[-1] - levels[0])
         lengths = (length / step for length in (given.shortest_half, given.longest_half, given.shortest, given.longest))
-        crest = gaussian_level(crest, self.case.skewness) if crest else 0.0
-        criteria = Criteria(*map(float, (height, crest, given.min_steepness * step / sigma, *lengths, given.in_a_row)))
+        criteria = Criteria(
+            *map(float, (*levels.min(axis=0), given.min_steepness * step / sigma, *lengths, given.in_a_row))
+        )
+        aim = criteria._replace(
+            min_height=float(height), min_crest=float(crest and gaussian_level(crest, self.case.skewness))
+        )
         weights = self.weights(profiles, step)
         sampler = Sampler(
             profiles, Question(criteria, levels, weights, self.case.skewness), options.rtol, options.atol, options.seed
         )
-        speeds, mixture = np.arange(1, len(weights)), first_mixture(profiles, criteria)
+        speeds, mixture = np.arange(1, len(weights)), first_mixture(profiles, aim)
         if mixture is None or mixture.rarity > 20 - math.log(options.atol + 1e-40):
             zeros = np.zeros((speeds.size, len(levels)))
             return Answer(zeros, zeros, zeros == 0, zeros)
         one_sided = options.side != "both" and not options.in_time
         found = sampler.answer(*sampler.tuned(mixture), speeds, _PATIENCE if one_sided else np.inf)
         for row in np.flatnonzero(~found.converged.all(axis=1)) if one_sided else ():
-            for whole, part in zip(found, _with_own_mixture(sampler, weights[row + 1], mixture), strict=True):
+            for whole, part in zip(found, _with_own_mixture(sampler, aim, weights[row + 1], mixture), strict=True):
                 whole[row] = part[0]
         return found
 
@@ -121,10 +128,32 @@ class _Problem:
         return result
 
 
-def shares(cases: list[Case], options: Options) -> Iterator[Array]:
+def _on_one_axis(cases: list[Case]) -> list[tuple[Case, Array, list[int]]]:
+    """Joint cases with their bows and members. Opposite headings share their profiles, and W_t changes sign."""
+    axes: dict[tuple[object, ...], list[tuple[int, float]]] = {}
+    for number, case in enumerate(cases):
+        half_turns, axis = divmod(round(case.heading / math.pi, 11), 1)
+        key = (round(axis, 11), case.cells, case.criteria, case.skewness, case.levels.tobytes())
+        axes.setdefault(key, []).append((number, -1.0 if half_turns % 2 else 1.0))
+    joint = []
+    for (axis, *_), members in axes.items():
+        speeds = [cases[number].speeds for number, _ in members]
+        bows = np.repeat([bow for _, bow in members], [part.size for part in speeds])
+        case = cases[members[0][0]]._replace(heading=math.pi * axis, speeds=np.concatenate(speeds))  # type: ignore[operator]
+        joint.append((case, bows, [number for number, _ in members]))
+    return joint
+
+
+def shares(cases: list[Case], options: Options) -> list[Array]:
     """For each case: probability, error and convergence, as (3, speed, level)."""
     if options.in_time:
         lines = Lines.in_time((case.cells, case.heading, float(case.speeds[0])) for case in cases)
-    else:
-        lines = Lines.along((case.cells, case.heading) for case in cases)
-    return (_Problem(lines, sea, case, options).solve() for sea, case in enumerate(cases))
+        return [_Problem(lines, sea, case, np.ones(1), options).solve() for sea, case in enumerate(cases)]
+    joint, results = _on_one_axis(cases), {}
+    lines = Lines.along((case.cells, case.heading) for case, _, _ in joint)
+    for sea, (case, bows, members) in enumerate(joint):
+        ends = np.cumsum([cases[number].speeds.size for number in members[:-1]], dtype=int)
+        results |= dict(
+            zip(members, np.split(_Problem(lines, sea, case, bows, options).solve(), ends, axis=1), strict=True)
+        )
+    return [results[number] for number in range(len(cases))]

@@ -1,6 +1,7 @@
-"""Where to look for rare waves: for each of several shapes, the least shift of the normals that gives such a wave.
+"""Where to look for rare waves: for each of many shapes, the least shift of the normals that gives such a wave.
 
-That is a small quadratic programme. Any shifts leave the estimate unbiased, so these need not be exact.
+That is a small quadratic programme. Any shifts leave the estimate unbiased, so these need not be exact. Points are
+counted in steps from the crossing, and are positive on the crest's side.
 """
 
 import math
@@ -10,165 +11,275 @@ import numpy as np
 
 from ...theory.arrays import Array
 from ...theory.whole_waves import Criteria
-from ..compiled.compiling import entry_point, helper, keep_small
+from ..compiled.compiling import entry_point, helper, inlined, keep_small
 from ..compiled.lanes import maximum, minimum
-from ..compiled.scratch import doubles
+from ..compiled.rows import add_scaled, dot
+from ..compiled.scratch import doubles, integers
+from ..pulling import pull
+from .mixture import Mixture
 from .profiles import Profiles
 
-_LADDER = 1.22  # between half-lengths; a high wave's own varies by about half of that
-# The crest's part of the half-length. A wave from the rare side is often a ripple on the flank of a big crest or trough.
-_EVEN, _LOPSIDED = (0.5, 0.33, 0.67), (0.5, 0.33, 0.67, 0.2, 0.8, 0.08, 0.92)
-_WITHIN = 9.0  # in squared norm of the likeliest shape, which is a chance of 1 %
-_APART = 0.8  # shifts closer than this are one
-_TYPICAL_FALL, _LEAST_FALL = 0.9, 0.25  # standard deviations of the slope at a crossing; the second on the rare side
-_MOST_CONDITIONS, _MOST_SWEEPS = 48, 300
+# These change the variance only, and were set by timing on a buoy's mixed seas.
+_LADDER = 1.16  # between the places of an extremum
+_SPLITS = np.array([0.5, 0.3, 0.7, 0.12, 0.88])  # the crest's part of the room that a longest wavelength leaves
+_WITHIN = 14.0  # in squared norm of the likeliest shape, which is a chance of 0.1 %
+_APART = 2.0  # shifts closer than this are one
+_MOST_SHIFTS = 96
+_SIGNS = 5  # points on each side where the surface must keep its sign
+_FLATTER = 4.0
+_TYPICAL_FALL, _LEAST_FALL = 0.4, 0.1  # deviations of the slope, which is in the weight; the second on a rare side
+_MOST_CONDITIONS, _MOST_SWEEPS, _OUT_OF_REACH = 40, 200, 1e4
 
 
-class Mixture(NamedTuple):
-    """Unit Gaussians round `shifts`, drawn from in these `shares`. Likelihoods are kept times exp(`rarity`)."""
+class _Programme(NamedTuple):
+    """Conditions W(high) − W(low) ≥ least. The first `given` are others, whose rows are known."""
 
-    shifts: Array
-    shares: Array
-    rarity: float
+    given: int
+    high: Array
+    low: Array
+    least: Array
+    gram: Array
+    pulls: Array
+    slack: Array
 
 
-@helper
-def _require(profiles: Profiles, high: int, low: int, least: float, rows: Array, count: int) -> int:
-    """Appends W(high) − W(low) ≥ least, with the bound last. Points are positive on the crest's side."""
-    keep_small()
-    odd, last = profiles.odd.shape[1], profiles.odd.shape[0] - 1
+@inlined
+def _require(programme: _Programme, count: int, high: int, low: int, least: float, last: int) -> int:
     if high == low or maximum(abs(high), abs(low)) > last or count == _MOST_CONDITIONS:
         return count
-    of_high, of_low = (high > 0) - (high < 0), (low > 0) - (low < 0)
-    for c in range(odd):
-        rows[count, c] = of_high * profiles.odd[abs(high), c] - of_low * profiles.odd[abs(low), c]
-    for c in range(profiles.even.shape[1]):
-        rows[count, odd + c] = profiles.even[abs(high), c] - profiles.even[abs(low), c]
-    rows[count, -2], rows[count, -1] = 0.0, least
+    programme.high[count], programme.low[count], programme.least[count] = high, low, least
     return count + 1
 
 
 @helper
-def _conditions(profiles: Profiles, criteria: Criteria, crest: int, trough: int, rows: Array, count: int) -> int:
+def _likeliest_crossing(r: Array, near: int, far: int, beyond: int, last: int) -> int:
+    """Where, from `beyond` to `last`, a high wave with an extremum at `near` is likeliest to be back at 0."""
+    keep_small()
+    whole, best, place = 2 - 2 * r[near + far] - (r[near] - r[far]) ** 2, np.inf, beyond + 1
+    for x in range(beyond + 1, minimum(last, 4 * near + beyond) + 1):
+        with_height = r[abs(x - near)] - r[x + far] - r[x] * (r[near] - r[far])
+        standard = with_height / math.sqrt(maximum(1 - r[x] ** 2 - with_height**2 / whole, 1e-9))
+        if standard < best:
+            best, place = standard, x
+    return place
+
+
+@helper
+def _crossings(r: Array, criteria: Criteria, crest: int, trough: int, split: float) -> tuple[int, int, int, int]:
+    """How far the crest's side and the trough's keep their signs, and where each is back at 0."""
+    keep_small()
+    last, longest = r.size // 2, int(minimum(criteria.longest, r.size))
+    above, below = maximum(crest, int(criteria.shortest * split)), maximum(trough, int(criteria.shortest * (1 - split)))
+    above, below = minimum(above, last - 1), minimum(below, last - 1)
+    behind = _likeliest_crossing(r, crest, trough, above, minimum(above + int((longest - above - below) * split), last))
+    ahead = _likeliest_crossing(r, trough, crest, below, minimum(longest - behind, last))
+    return above, below, _likeliest_crossing(r, crest, trough, above, minimum(longest - ahead, last)), ahead
+
+
+@helper
+def _conditions(
+    programme: _Programme, criteria: Criteria, crest: int, trough: int, ends: tuple[int, int, int, int], last: int
+) -> int:
     """Of a wave with its crest and its trough so many steps from the crossing, and of the others in its row."""
     keep_small()
-    half, waves = crest + trough, int(criteria.in_a_row)
-    height = maximum(criteria.min_height, criteria.min_steepness * half)
+    half, waves, count = crest + trough, int(criteria.in_a_row), programme.given
     period = minimum(maximum(2.0 * half, criteria.shortest), criteria.longest)
+    height = maximum(criteria.min_height, criteria.min_steepness * half)
     for wave in range(-(waves // 2), (waves + 1) // 2):
         on = math.floor(wave * period + 0.5)
-        count = _require(profiles, on + crest, on - trough, height, rows, count)
-        count = _require(profiles, on + crest, 0, criteria.min_crest, rows, count)
-    for side in (1, -1):
-        near = crest if side > 0 else trough
-        inside, outside = (
-            maximum(near, int(criteria.shortest * near / half)),
-            int(minimum(criteria.longest * near / half, 3.0 * near)),
-        )
-        for n in range(1, 5):
-            point = (n * inside + 2) // 4
-            count = _require(profiles, maximum(side, 0) * point, minimum(side, 0) * point, 0.0, rows, count)
+        count = _require(programme, count, on + crest, on - trough, height, last * (height > 0))
+        count = _require(programme, count, on + crest, 0, criteria.min_crest, last * (criteria.min_crest > 0))
+    for side in range(2):
+        near, up, down = (crest, trough)[side], 1 - side, -side
+        for point in range(ends[side], 0, -maximum(ends[side] // _SIGNS, 2)):
+            count = _require(programme, count, up * point, down * point, 0.0, last)
         if criteria.longest < np.inf or waves > 1:
-            count = _require(profiles, minimum(side, 0) * outside, maximum(side, 0) * outside, 0.0, rows, count)
+            count = _require(programme, count, down * ends[2 + side], up * ends[2 + side], 0.0, last)
         if criteria.min_steepness > 0 or criteria.shortest_half > 0 or criteria.longest_half < np.inf:
-            for beside in (near - 1 - near // 8, near + 1 + near // 8):  # the extremum must be where it is said to be
-                count = _require(
-                    profiles, near if side > 0 else -beside, beside if side > 0 else -near, 0.0, rows, count
-                )
+            for beside in range(near - 1 - near // 8, near + 2 + near // 8, 2 + near // 8 * 2):  # the extremum is here
+                count = _require(programme, count, -beside if side else near, -near if side else beside, 0.0, last)
     return count
 
 
 @helper
-def _least_norm(rows: Array, count: int, gram: Array, give_up: float, shift: Array) -> float:
-    """Hildreth's ascent of the dual. Fills `shift` and returns its squared norm, or inf once that passes `give_up`."""
-    pulls, slack, size = gram[-1], gram[-2], rows.shape[1] - 1
+def _fill_gram(programme: _Programme, count: int, r: Array, with_given: Array) -> None:
+    """From the correlation `r`, given W(0) = 0. `with_given` is the covariance of the given rows with every point."""
+    keep_small()
+    gram, middle = programme.gram, with_given.shape[1] // 2
+    for i in range(programme.given, count):
+        a, b = programme.high[i], programme.low[i]
+        for j in range(programme.given):
+            gram[i, j] = gram[j, i] = with_given[j, middle + a] - with_given[j, middle + b]
+        for j in range(programme.given, i + 1):
+            c, d = programme.high[j], programme.low[j]
+            free = r[abs(a - c)] - r[abs(a - d)] - r[abs(b - c)] + r[abs(b - d)]
+            gram[i, j] = gram[j, i] = free - (r[abs(a)] - r[abs(b)]) * (r[abs(c)] - r[abs(d)])
+
+
+@helper
+def _least_norm(programme: _Programme, count: int, give_up: float) -> float:
+    """Hildreth's ascent of the dual. Fills the pulls and returns the squared norm, or inf once it passes `give_up`."""
+    keep_small()
+    gram, pulls, slack, dual = programme.gram, programme.pulls, programme.slack, 0.0
     for i in range(count):
-        pulls[i], slack[i] = 0.0, -rows[i, -1]
-        for j in range(i + 1):
-            product = 0.0
-            for c in range(size):
-                product += rows[i, c] * rows[j, c]
-            gram[i, j] = gram[j, i] = product
-    dual = 0.0
+        pulls[i], slack[i] = 0.0, -programme.least[i]
     for _ in range(_MOST_SWEEPS):
         before = dual
         for i in range(count):
-            move = maximum(-slack[i] / (gram[i, i] + 1e-12), -pulls[i])
-            if move != 0:
+            if slack[i] < 0 or pulls[i] > 0:
+                move = maximum(-slack[i] / (gram[i, i] + 1e-9), -pulls[i])
                 dual, pulls[i] = dual - move * (2 * slack[i] + move * gram[i, i]), pulls[i] + move
                 for j in range(count):
                     slack[j] += move * gram[i, j]
-        if dual > give_up:
-            return np.inf
-        if dual - before < 2e-3:
+        if dual > give_up or dual - before < 5e-3:
             break
-    for c in range(shift.size):
-        shift[c] = 0.0
-        for i in range(count):
-            shift[c] += pulls[i] * rows[i, c]
-    return dual
+    return np.inf if dual > give_up else dual
+
+
+@helper
+def _improbability(programme: _Programme, count: int) -> float:
+    """−2 log of the chance of a shape, roughly. Unlike the norm, it tells how thin the region round the shift is.
+
+    In this mean field, each condition acts on a normal variable that the others have shifted.
+    """
+    keep_small()
+    cost = 0.0
+    for i in range(count):
+        deviation, own = math.sqrt(programme.gram[i, i] + 1e-9), programme.pulls[i]
+        mean = programme.slack[i] / deviation - own * deviation
+        shift = pull(mean, False)[0]  # φ(mean) / shift is this condition's chance; inside, 1.74 shift is close enough
+        cost += mean * mean + math.log(2 * math.pi * shift * shift) if mean < 0 else 1.74 * shift
+        cost += own * (deviation * mean + programme.least[i])
+    return cost
+
+
+@helper
+def _thin_out(shifts: Array, norms: Array, best: float, kept: Array) -> int:
+    """Fills `kept` with the likeliest shifts that lie apart from those before them, and returns their number."""
+    keep_small()
+    count, settled = 0, -1.0
+    while count < kept.size:
+        likeliest, least = -1, best + _WITHIN
+        for s in range(norms.size):
+            if settled < norms[s] < least:
+                likeliest, least = s, norms[s]
+        if likeliest < 0:
+            break
+        settled, apart = least, True
+        for n in range(count):
+            squares = dot(shifts, likeliest, shifts, likeliest) + dot(shifts, kept[n], shifts, kept[n])
+            apart = apart and squares - 2 * dot(shifts, likeliest, shifts, kept[n]) > _APART**2
+        kept[count], count = likeliest, count + apart
+    return count
+
+
+@helper
+def _add_rows(programme: _Programme, count: int, rows: Array, shifts: Array, s: int) -> None:
+    keep_small()
+    points = rows.shape[0] - programme.given
+    for i in range(count):
+        if programme.pulls[i] > 0:
+            add_scaled(
+                shifts,
+                s,
+                programme.pulls[i],
+                rows,
+                points + i if i < programme.given else points // 2 + programme.high[i],
+            )
+            add_scaled(shifts, s, -programme.pulls[i], rows, points // 2 + programme.low[i])
 
 
 @entry_point
-def _solve(profiles: Profiles, criteria: Criteria, given: Array, shapes: Array, shifts: Array, norms: Array) -> None:
-    """`given` are conditions that every shape has. The shapes come likeliest first, so most are given up early."""
+def _solve(
+    criteria: Criteria,
+    r: Array,
+    rows: Array,
+    given: Array,
+    with_given: Array,
+    shapes: Array,
+    shifts: Array,
+    norms: Array,
+    kept: Array,
+) -> int:
+    """For each shape and split. `rows` ends in the given rows, and `given` is their Gram matrix and their bounds."""
     keep_small()
-    rows, gram = doubles(_MOST_CONDITIONS, given.shape[1]), doubles(_MOST_CONDITIONS + 2, _MOST_CONDITIONS)
-    for i in range(given.shape[0]):
-        for c in range(given.shape[1]):
-            rows[i, c] = given[i, c]
-    best = 1e4
-    for s in range(shapes.shape[0]):
-        if norms[s] < best + _WITHIN:
-            count = _conditions(profiles, criteria, shapes[s, 0], shapes[s, 1], rows, given.shape[0])
-            norms[s] = _least_norm(rows, count, gram, best + _WITHIN, shifts[s])
-            best = minimum(best, norms[s])
+    size, vectors, points = _MOST_CONDITIONS, doubles(3, _MOST_CONDITIONS), with_given.shape[1]
+    programme = _Programme(
+        len(with_given), integers(size), integers(size), vectors[0], doubles(size, size), vectors[1], vectors[2]
+    )
+    for i in range(programme.given):
+        programme.least[i] = given[-1, i]
+        for j in range(programme.given):
+            programme.gram[i, j] = given[i, j]
+    least, best, splits, ends = _OUT_OF_REACH, _OUT_OF_REACH, norms.size // len(shapes), (0, 0, 0, 0)
+    for s in range(norms.size):
+        crest, trough, bound, norms[s] = shapes[s // splits, 0], shapes[s // splits, 1], norms[s], np.inf
+        if bound > least + _WITHIN:
+            continue
+        before, ends = ends, _crossings(r, criteria, crest, trough, _SPLITS[s % splits])
+        if s % splits and ends == before:
+            continue
+        count = _conditions(programme, criteria, crest, trough, ends, points // 2)
+        _fill_gram(programme, count, r, with_given)
+        norm = _least_norm(programme, count, least + _WITHIN)
+        if norm < np.inf:
+            norms[s] = maximum(_improbability(programme, count), norm) + 1e-9 * s
+            least, best = minimum(least, maximum(norm, norms[s] - _WITHIN)), minimum(best, norms[s])
+            _add_rows(programme, count, rows, shifts, s)
+    return _thin_out(shifts, norms, best, kept) if best < _OUT_OF_REACH else 0
 
 
-def _shapes(profiles: Profiles, criteria: Criteria, parts: tuple[float, ...]) -> tuple[Array, Array]:
+def _shapes(profiles: Profiles, criteria: Criteria) -> tuple[Array, Array]:
     """Pairs of steps to crest and trough, likeliest first, and a lower bound on the squared norm of each."""
-    points = profiles.odd.shape[0] - 3
-    longest = max(min(criteria.longest_half, 0.7 * criteria.longest, 1.2 * points / criteria.in_a_row), 2)
-    shortest = min(max(criteria.shortest_half, 0.25 * criteria.shortest, 2), longest)
-    half = np.round(
-        shortest * (longest / shortest) ** np.linspace(0, 1, int(math.log(longest / shortest, _LADDER)) + 2)
+    r, last = profiles.correlation, profiles.odd.shape[0] - 3
+    first = max(0.05 / profiles.odd[0, 0], 1)  # nearer places than this are alike, however fine the grid
+    places = np.unique(
+        np.minimum(first * (_LADDER ** np.arange(math.log(last, _LADDER)) * 3 - 2), last).astype(np.int64)
     )
-    half = np.unique(half)[:, None]
-    crest = np.clip(np.round(half * parts), 1, half - 1)
-    shapes = np.minimum(np.stack([crest, half - crest], axis=-1).reshape(-1, 2).astype(np.int64), points)
-    (even, odd), height = (
-        (part[shapes] for part in (profiles.even, profiles.odd)),
-        criteria.min_steepness * shapes.sum(axis=1),
-    )
-    of_height = np.square(even[:, 0] - even[:, 1]).sum(axis=1) + np.square(odd[:, 0] + odd[:, 1]).sum(axis=1)
-    of_crest = np.square(even[:, 0]).sum(axis=1) + np.square(odd[:, 0]).sum(axis=1)
-    bound = np.maximum(np.maximum(height, criteria.min_height) ** 2 / of_height, criteria.min_crest**2 / of_crest)
+    crest, trough = np.repeat(places, places.size), np.tile(places, places.size)
+    longest = max(min(criteria.longest_half, criteria.longest - 2, 1.3 * last / criteria.in_a_row), 2 * places[0])
+    shortest = min(criteria.shortest_half, longest)
+    # Pairs just outside the limits on the half-length are moved onto them.
+    half = np.clip(crest + trough, shortest, longest)
+    near = np.abs(np.log(half / (crest + trough))) < math.log(_LADDER)
+    crest = np.clip(np.round(crest * half / (crest + trough)), 1, last)[near].astype(np.int64)
+    trough = np.clip(np.round(half[near]) - crest, 1, last).astype(np.int64)
+    height = np.maximum(criteria.min_height, criteria.min_steepness * (crest + trough))
+    of_height = 2 - 2 * r[crest + trough] - (r[crest] - r[trough]) ** 2
+    bound = np.maximum(height**2 / of_height, criteria.min_crest**2 / (1 - r[crest] ** 2))
     order = np.argsort(bound, kind="stable")
-    return shapes[order], bound[order].astype(float)
+    order = order[bound[order] < _OUT_OF_REACH]
+    return np.ascontiguousarray(np.transpose([crest[order], trough[order]])), bound[order]
 
 
-def _for_whole_row(profiles: Profiles, criteria: Criteria, passing: Array | None) -> Mixture | None:
-    size = profiles.normals
-    given = np.zeros((1 if passing is None else 2, size + 2))  # the last normal is the open part of W_t
-    given[0, 0], given[0, -1] = 1, _TYPICAL_FALL if passing is None else _LEAST_FALL
-    if passing is not None:
-        given[1, : profiles.rise.size] = passing[0] * profiles.odd[0] + passing[1] * profiles.rise
-        given[1, -2] = profiles.open_rise
-        given[1, -1] = 0.1 * np.linalg.norm(given[1])
-    shapes, norms = _shapes(profiles, criteria, _EVEN if passing is None else _LOPSIDED)
-    shifts = np.zeros((norms.size, size))
-    _solve(profiles, criteria, given, shapes, shifts, norms)
-    if not norms.min() < 1e4:
+def _rows(profiles: Profiles, passing: Array | None) -> tuple[Array, Array]:
+    """The rows of all points and then of the given conditions, and the Gram matrix and bounds of those."""
+    last, odd, given = profiles.odd.shape[0] - 1, profiles.odd.shape[1], 1 if passing is None else 2
+    rows = np.zeros((2 * last + 1 + given, profiles.normals))
+    rows[:last, :odd], rows[last + 1 : -given, :odd] = -profiles.odd[:0:-1], profiles.odd[1:]
+    rows[:last, odd:], rows[last + 1 : -given, odd:] = profiles.even[:0:-1], profiles.even[1:]
+    rows[-given, 0] = 1
+    if passing is None:
+        return rows, np.array([[1], [_TYPICAL_FALL]])
+    rows[-1, :odd] = passing[0] * profiles.odd[0] + passing[1] * profiles.rise
+    gram = rows[-2:] @ rows[-2:].T + np.diag([0, profiles.open_rise**2])
+    return rows, np.vstack([gram, [_LEAST_FALL, 0.1 * math.sqrt(gram[1, 1])]])
+
+
+def _for_whole_row(profiles: Profiles, criteria: Criteria, rows: Array, given: Array) -> Mixture | None:
+    shapes, bounds = _shapes(profiles, criteria)
+    norms = np.repeat(bounds, _SPLITS.size if criteria.shortest > 0 or criteria.longest < np.inf else 1)
+    shifts, kept, count = np.zeros((norms.size, rows.shape[1])), np.empty(_MOST_SHIFTS, np.int64), given.shape[1]
+    with_given = rows[-count:] @ rows[:-count].T
+    kept = kept[
+        : norms.size and _solve(criteria, profiles.correlation, rows, given, with_given, shapes, shifts, norms, kept)
+    ]
+    if not kept.size:
         return None
-    order = np.argsort(norms, kind="stable")[: np.count_nonzero(norms < norms.min() + _WITHIN)]
-    shifts, norms = shifts[order], norms[order]
-    squares = np.square(shifts).sum(axis=1)
-    close = squares[:, None] + squares - 2 * shifts @ shifts.T < _APART**2
-    kept: list[int] = []
-    for place, near in enumerate(close.tolist()):
-        kept += [] if any(near[other] for other in kept) else [place]
-    shares = np.exp((norms[0] - norms[kept]) / 3)  # flatter than their chances, which are rough
-    return Mixture(shifts[kept].astype(np.float32), shares / shares.sum(), float(norms[0] / 2))
+    shares = np.exp((norms[kept[0]] - norms[kept]) / _FLATTER)  # flatter than their chances, which are rough
+    return Mixture(
+        shifts[kept].astype(np.float32), shares / shares.sum(), np.square(shifts[kept]).sum(axis=1).min() / 2
+    )
 
 
 def first_mixture(profiles: Profiles, criteria: Criteria, passing: Array | None = None) -> Mixture | None:
@@ -176,8 +287,9 @@ def first_mixture(profiles: Profiles, criteria: Criteria, passing: Array | None 
 
     Waves in a row have too many shapes to list, so shorter rows are mixed in, which leave the rest to chance.
     """
-    rows = (criteria._replace(in_a_row=float(count)) for count in range(int(criteria.in_a_row), 0, -1))
-    whole, *shorter = (_for_whole_row(profiles, row, passing) for row in rows)
+    rows, given = _rows(profiles, passing)
+    asked = (criteria._replace(in_a_row=float(count)) for count in range(int(criteria.in_a_row), 0, -1))
+    whole, *shorter = (_for_whole_row(profiles, row, rows, given) for row in asked)
     if whole is None or not shorter:
         return whole
     parts = [whole, *filter(None, shorter)]

@@ -44,10 +44,9 @@ class Waves(NamedTuple):
     unclosed: Lanes
 
 
-@helper
+@inlined
 def _extend(profiles: Profiles, batch: Batch) -> None:
     """Two more points on each side. Their four sums do not wait for each other."""
-    keep_small()
     i, middle, first = batch.known[0] + 1, batch.surface.shape[0] // 2, profiles.odd.shape[1]
     odd = next_odd = even = next_even = splat(0.0)
     for c in range(profiles.odd_ranks[i + 1]):
@@ -101,20 +100,25 @@ def _half_wave(profiles: Profiles, batch: Batch, side: int, sign: float, inner: 
     store(batch.around, 5, start)
     for lane in range(WIDTH):
         first = minimum(first, int(batch.around[5, lane]))
+    point = splat(first - 1)
     for i in range(first, middle - 1):
         while batch.known[0] < i + 2:
             _extend(profiles, batch)
-        at = middle + side * i
+        at, point = middle + side * i, point + 1.0
         level = sign * load(surface, at)
         # A dip between two points goes deeper than the lower of them, on average by 1/24 of their second difference.
         tested = level * (13 / 12) - (load(surface, at - 1) + load(surface, at + 1)) * (sign / 24)
-        active = if_above(start, i, 0.0, unclosed)
+        active = if_above(start, point, 0.0, unclosed)
         closing = if_above(tested, 0.0, 0.0, active)
         inside = active - closing
-        end, after, unclosed = if_above(closing, 0.0, i, end), if_above(closing, 0.0, tested, after), unclosed - closing
+        end, after, unclosed = (
+            if_above(closing, 0.0, point, end),
+            if_above(closing, 0.0, tested, after),
+            unclosed - closing,
+        )
         before, level = if_above(inside, 0.0, tested, before), level * inside
-        highest, best = if_above(level, best, i, highest), maximum(level, best)
-        if i % 2 and total(unclosed) == 0:
+        highest, best = if_above(level, best, point, highest), maximum(level, best)
+        if i % 4 == 0 and total(unclosed) == 0:
             break
     crossing = if_above(unclosed, 0.0, end, end - 1 + before / (before - after + 1e-20))
     size, place = _summit(batch, highest, side, sign)
