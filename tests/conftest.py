@@ -47,7 +47,16 @@ def command(tmp_path, monkeypatch):
     return run
 
 
-QUICK = {"test_text_formats", "test_peoples_tables", "test_evidence", "test_honest_results", "test_plot", "test_sweep"}
+QUICK = {
+    "test_text_formats",
+    "test_peoples_tables",
+    "test_evidence",
+    "test_honest_results",
+    "test_plot",
+    "test_sweep",
+    "test_voyages",
+    "test_elevation",
+}
 
 
 def pytest_collection_modifyitems(items):

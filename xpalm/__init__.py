@@ -1,4 +1,4 @@
-"""How steep, fast, high and long the waves are that overtake a ship. Importing xpalm adds the accessor `ds.palm`."""
+"""How steep, fast, high and long the waves are that a ship meets. Importing xpalm adds the accessor `ds.palm`."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -6,11 +6,18 @@ from typing import TYPE_CHECKING, Any
 from ._version import __version__
 from .accessor import PalmAccessor
 from .climate.pooling import long_term
-from .engine.contract import CONTRACT_VERSION, SPEED, Argument, Interval, Output, Setting
+from .climate.return_levels import return_level
+from .climate.voyage import along_route
+from .engine.contract import CONTRACT_VERSION, SPEED, Argument, Interval, Output, Setting, Table
 from .engine.estimator import Estimator, estimator
 from .errors import ArgumentError, PalmError, PalmWarning, PluginError, SpectrumError, TooLargeError, UnitsError
+from .io.elevation import open_elevation
 from .io.opening import open_spectra
+from .io.route import open_route
+from .io.scatter import open_scatter
 from .quantities import in_units
+from .records.counting import count_waves
+from .records.welch import estimate_spectra
 from .registry import estimators, register
 from .spectra.dispersion import angular_frequency, wavenumber
 from .spectra.families import jonswap, ochi_hubble, tma, torsethaugen
@@ -20,11 +27,13 @@ from .theory.sea import Sea
 if TYPE_CHECKING:
     from . import plot, testing
     from .builtin.common import HALF_LENGTH, HEIGHT
+    from .climate.comparison import compare
     from .theory.slepian import SlepianModel, normal_rayleigh_pdf, normal_rayleigh_sf, slepian_model
 
 # These would bring in matplotlib or SciPy, which are slow to import.
 _ON_FIRST_USE = {
     "plot": ".plot",
+    "compare": ".climate.comparison",
     "testing": ".testing",
     **dict.fromkeys(["HALF_LENGTH", "HEIGHT"], ".builtin.common"),
     **dict.fromkeys(["SlepianModel", "normal_rayleigh_pdf", "normal_rayleigh_sf", "slepian_model"], ".theory.slepian"),
@@ -49,10 +58,15 @@ __all__ = [
     "Setting",
     "SlepianModel",
     "SpectrumError",
+    "Table",
     "TooLargeError",
     "UnitsError",
     "__version__",
+    "along_route",
     "angular_frequency",
+    "compare",
+    "count_waves",
+    "estimate_spectra",
     "estimator",
     "estimators",
     "in_units",
@@ -61,9 +75,13 @@ __all__ = [
     "normal_rayleigh_pdf",
     "normal_rayleigh_sf",
     "ochi_hubble",
+    "open_elevation",
+    "open_route",
+    "open_scatter",
     "open_spectra",
     "plot",
     "register",
+    "return_level",
     "slepian_model",
     "testing",
     "tma",

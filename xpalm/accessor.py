@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from .engine.contract import AN_HOUR
+from .engine.contract import AN_HOUR, AT_REST
 from .quantities import Physical
 from .registry import estimators
 
@@ -52,6 +52,8 @@ class PalmAccessor:
         frequency_units: str | None = None,
         direction_units: str | None = None,
         direction_convention: str | None = None,
+        gamma: Physical = None,
+        spread: Physical = None,
     ) -> xr.Dataset:
         """The standard form: `efth` per Hz and degree over ascending `freq` and `dir` (from), with the depth in `dpt`.
 
@@ -69,11 +71,13 @@ class PalmAccessor:
             frequency_units=frequency_units,
             direction_units=direction_units,
             direction_convention=direction_convention,
+            gamma=gamma,
+            spread=spread,
         )
 
     def encountered_waves(
         self,
-        speed: Physical,
+        speed: Physical = None,
         side: str = "both",
         min_height: Physical = 0.0,
         min_crest: Physical = 0.0,
@@ -96,7 +100,7 @@ class PalmAccessor:
 
     def recorded_waves(
         self,
-        speed: Physical = 0.0,
+        speed: Physical = AT_REST,
         min_height: Physical = 0.0,
         min_crest: Physical = 0.0,
         period: tuple[Physical, Physical] = (None, None),
@@ -128,7 +132,7 @@ class PalmAccessor:
 
     def overtaking_rate(
         self,
-        speed: Physical,
+        speed: Physical = None,
         level: Physical = 0.0,
         *,
         heading: Physical = None,
@@ -154,7 +158,7 @@ class PalmAccessor:
 
     def encountered_slope(
         self,
-        speed: Physical,
+        speed: Physical = None,
         slope: Physical = None,
         quantile: Physical = None,
         *,
@@ -182,7 +186,7 @@ class PalmAccessor:
 
     def encountered_velocity(
         self,
-        speed: Physical,
+        speed: Physical = None,
         velocity: Physical = None,
         quantile: Physical = None,
         given_slope: Physical = None,
@@ -212,7 +216,7 @@ class PalmAccessor:
 
     def encountered_height_length(
         self,
-        speed: Physical,
+        speed: Physical = None,
         height: Physical = None,
         half_length: Physical = None,
         *,
@@ -245,7 +249,7 @@ class PalmAccessor:
 
     def encountered_extrema(
         self,
-        speed: Physical,
+        speed: Physical = None,
         crest_distance: Physical = None,
         trough_distance: Physical = None,
         crest_height: Physical = None,
@@ -277,7 +281,7 @@ class PalmAccessor:
 
     def encountered_steepness(
         self,
-        speed: Physical,
+        speed: Physical = None,
         steepness: Physical = None,
         *,
         rtol: float = 0.01,
@@ -292,7 +296,7 @@ class PalmAccessor:
 
     def dangerous_waves(
         self,
-        speed: Physical,
+        speed: Physical = None,
         min_height: Physical = 0.0,
         min_steepness: Physical = 0.0,
         half_length: tuple[Physical, Physical] = (None, None),
@@ -324,3 +328,22 @@ class PalmAccessor:
     ) -> xr.Dataset:
         """Waves counted in a simulated sea, along `wave`: in space, or overtaking if `speed` is given."""
         return self._forward("simulate", locals())
+
+    def simulate_elevation(
+        self,
+        duration: Physical,
+        step: Physical,
+        speed: Physical = AT_REST,
+        skewness: Physical = None,
+        seed: int = 0,
+        *,
+        heading: Physical = None,
+        relative_heading: Physical = None,
+        depth: Physical = None,
+        cutoff: Physical = None,
+    ) -> xr.Dataset:
+        """A synthetic record."""
+        keywords = {key: value for key, value in locals().items() if key != "self"}
+        from .builtin.elevation import simulate_elevation
+
+        return simulate_elevation(self._spectra, **keywords)

@@ -9,7 +9,7 @@ TASK_NUMBERS = 2**21  # in all outputs of a task; the formulas' temporaries take
 COSTLY_TASK_NUMBERS = 2**18
 SPECTRA_NUMBERS = 2**23
 # A graph of more tasks than this gets larger ones, which work in steps of the sizes above.
-ENOUGH_TASKS, ENOUGH_COSTLY_TASKS = 8192, 512
+ENOUGH_TASKS, ENOUGH_COSTLY_TASKS = 32_768, 512
 MOST_DOUBLINGS = 6
 GROWN_TASK_NUMBERS = 2**24
 

@@ -11,7 +11,7 @@ from .engine.estimator import Estimator
 from .errors import PalmWarning, PluginError
 
 GROUP = "xpalm.estimators"
-_ACCESSOR_NAMES = ("standardize",)
+_ACCESSOR_NAMES = ("standardize", "simulate_elevation")
 _registered: dict[str, Estimator] = {}
 
 

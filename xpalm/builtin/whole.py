@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.contract import Argument, Interval, Output, Setting
+from ..engine.contract import AT_REST, Argument, Interval, Output, Setting
 from ..engine.estimator import estimator
 from ..errors import ArgumentError
 from ..theory.arrays import Array
@@ -28,7 +28,7 @@ from .common import (
 SKEWNESS = Argument("1", "skewness of the surface", default=None, minimum=-1.0, maximum=1.0)
 _MIN_CREST = Argument("m", "least crest of a dangerous wave", default=0.0, sign="non-negative")
 _SETTINGS = {**ACCURACY, "atol": Setting(1e-9, "error in the probability that is good enough", minimum=0, maximum=1)}
-_USED_SKEWNESS = Output("1", SKEWNESS.long_name, "time", depends=("skewness",))
+USED_SKEWNESS = Output("1", SKEWNESS.long_name, "time", depends=("skewness",))
 
 
 def _length(units: str, name: str) -> Interval:
@@ -75,7 +75,7 @@ def _counted(
     outputs=danger_outputs(
         "encountered", "speed", "min_height", "min_crest", "min_steepness", "wavelength", "half_length", "skewness"
     )
-    | {"skewness": _USED_SKEWNESS},
+    | {"skewness": USED_SKEWNESS},
     cases_per_task=4096,
     check=_check,
 )
@@ -101,7 +101,7 @@ def encountered_waves(
 
 @estimator(
     arguments={
-        "speed": replace(SAMPLED_SPEED, default=0.0),
+        "speed": replace(SAMPLED_SPEED, default=AT_REST),
         "min_height": MIN_HEIGHT,
         "min_crest": _MIN_CREST,
         "period": _length("s", "encounter period"),
@@ -111,7 +111,7 @@ def encountered_waves(
         **_SETTINGS,
     },
     outputs=danger_outputs("recorded", "speed", "min_height", "min_crest", "period", "in_a_row", "skewness")
-    | {"skewness": _USED_SKEWNESS},
+    | {"skewness": USED_SKEWNESS},
     cases_per_task=512,
     check=_check,
 )

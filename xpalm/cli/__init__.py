@@ -10,6 +10,8 @@ from .._version import __version__
 from ..errors import PalmError, PalmWarning
 from ..io.opening import open_unscreened
 from ..registry import estimators
+from .climates import return_levels
+from .comparing import compare
 from .options import reading_options, take_reading
 from .plotting import plot
 from .sweep import sweep
@@ -47,7 +49,7 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="xpalm")
 @click.option("--traceback", is_flag=True, help="Show where an error arose.")
 def main(traceback: bool) -> None:
-    """How steep, fast, high and long the waves are that overtake a ship."""
+    """How steep, fast, high and long the waves are that a ship meets."""
 
 
 @main.command()
@@ -82,3 +84,5 @@ def list_estimators() -> None:
 
 main.add_command(sweep)
 main.add_command(plot)
+main.add_command(return_levels)
+main.add_command(compare)

@@ -19,6 +19,8 @@ _DECLARATIONS = {
     "frequency_units": "Hz, rad/s or s.",
     "direction_units": "degree or radian.",
     "direction_convention": "from, to or cartesian.",
+    "gamma": "For bulk parameters: JONSWAP's peak enhancement.",
+    "spread": "For bulk parameters: the directional spread, in degrees.",
 }
 
 

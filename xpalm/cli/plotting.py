@@ -1,7 +1,7 @@
 """`xpalm plot`: the figure that suits a result."""
 
-import textwrap
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import click
@@ -14,13 +14,19 @@ from ..quantities import as_array
 from . import outputs
 
 _SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
-_IN_TITLE = ("min_height", "min_steepness", "half_length_min", "half_length_max")
 
 
 def check_figure_path(path: Path, overwrite: bool) -> None:
     if path.suffix.lower() not in _SUFFIXES or not path.parent.is_dir():
         raise ArgumentError(f"The figure {path} must lie in a folder that exists, and end in {', '.join(_SUFFIXES)}.")
     if path.exists() and not overwrite:
+        raise ArgumentError(f"{path} exists. Choose another name, or pass --overwrite.")
+
+
+def check_table_path(path: Path | None, overwrite: bool) -> None:
+    if path and (path.suffix.lower() != ".csv" or not path.parent.is_dir()):
+        raise ArgumentError(f"The table {path} must lie in a folder that exists, and end in .csv.")
+    if path and path.exists() and not overwrite:
         raise ArgumentError(f"{path} exists. Choose another name, or pass --overwrite.")
 
 
@@ -39,15 +45,6 @@ def _selected(result: xr.Dataset, choice: str) -> xr.Dataset:
     nearest = int(np.argmin(np.abs(labels.values - wanted)))
     click.echo(f"Nearest {dim}: {labels.values[nearest]}", err=True)
     return result.isel({dim: nearest})
-
-
-def _title(result: xr.Dataset) -> str:
-    limits = [result[name] for name in _IN_TITLE if name in result.coords and not result[name].ndim]
-    parts = [f"{c.name} {float(c):g} {c.attrs['units']}".removesuffix(" 1") for c in limits if 0 < float(c) < np.inf]
-    parts.append(f"cutoff {result.attrs['cutoff']}")
-    if "coverage" in result:
-        parts.append(f"pooled over {result.attrs['pooled_over']} ({float(result.coverage.min()):.0%} usable)")
-    return textwrap.fill(f"{result.attrs['estimator']}: {', '.join(parts)}".replace("_", " "), 70)
 
 
 def _draw(result: xr.Dataset, variable: str | None) -> Any:
@@ -69,19 +66,42 @@ def _draw(result: xr.Dataset, variable: str | None) -> Any:
     return plot.distribution(result, variable, x=str(x))
 
 
-def draw_to_file(result: xr.Dataset, path: Path, variable: str | None = None) -> None:
+def without_a_screen() -> ModuleType:
+    """`xpalm.plot`, for drawing to files."""
     import matplotlib
 
     matplotlib.use("agg")
-    times = [dim for dim in result.dims if result[dim].dtype.kind == "M" and result.sizes[dim] > 1]
+    from .. import plot
+
+    return plot
+
+
+def save(figure: Any, path: Path) -> None:
+    unfinished = path.with_name(f"{path.name}.partial")
+    try:
+        figure.savefig(unfinished, format=path.suffix[1:].lower(), dpi=130)
+    except OSError as error:
+        unfinished.unlink(missing_ok=True)
+        raise OSError(f"Cannot write {path}: {error.strerror or error}.") from error
+    unfinished.replace(path)
+    click.echo(f"Wrote {path}")
+
+
+def draw_to_file(result: xr.Dataset, path: Path, variable: str | None = None, seas: xr.Dataset | None = None) -> None:
+    """`seas` are drawn under the track of a voyage."""
+    plot = without_a_screen()
+    from ..plot.titles import title
+
+    if "leg" in result.dims and "speed" not in result.dims:
+        save(plot.voyage(result, variable, seas=seas)[0].figure, path)
+        return
+    times = [dim for dim in result.dims if (result[dim].dtype.kind == "M" or dim == "leg") and result.sizes[dim] > 1]
     if times and len(result.squeeze().dims) > len(times):
         result = long_term(result, times).compute()
     ax = _draw(result, variable)
-    ax.set_title(_title(result), fontsize="medium", parse_math=False)
-    unfinished = path.with_name(f"{path.name}.partial")
-    ax.figure.savefig(unfinished, format=path.suffix[1:].lower(), dpi=130)
-    unfinished.replace(path)
-    click.echo(f"Wrote {path}")
+    if ax.name != "polar":
+        ax.set_title(title(result), fontsize="medium", parse_math=False)
+    save(ax.figure, path)
 
 
 @click.command()
@@ -97,6 +117,8 @@ def plot(
     """Draw a sweep's result: a polar diagram, contours or a distribution."""
     result, output = outputs.read(file), output or file.with_suffix(".png")
     check_figure_path(output, overwrite)
+    if sel:  # they describe all the sea states
+        result.attrs = {key: value for key, value in result.attrs.items() if key not in ("sea", "waves_from")}
     for choice in sel:
         result = _selected(result, choice)
     draw_to_file(long_term(result, pool) if pool else result, output, variable)

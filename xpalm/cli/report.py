@@ -50,6 +50,7 @@ def report(spectra: xr.Dataset) -> dict[str, str]:
         directions += f"; {int(found.undirected.sum())} records have none of their own, and are spread evenly"
     reasons = "; ".join(f"{count} {reason}" for reason, count in counts.items() if count)
     return lines | {
+        **({"assumed": spectra.attrs["source_assumptions"]} if "source_assumptions" in spectra.attrs else {}),
         "units": spectra.attrs["source_units"],
         "frequencies": f"{spectra.sizes['freq']}, {_span(spectra.freq.values, 'Hz')}",
         "directions": directions,

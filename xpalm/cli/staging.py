@@ -40,7 +40,7 @@ def fingerprints(paths: list[Path]) -> list[list[str]]:
     return found
 
 
-def _keys(array: Any) -> np.ndarray:
+def _keys(array: Any) -> Any:
     """dask's keys of an array, as an array with one for each block."""
     from dask.core import flatten
 

@@ -9,13 +9,16 @@ from typing import Any
 import click
 
 from .._version import __version__
-from ..engine.contract import REQUIRED, SEA_KEYWORDS, Interval, Setting
+from ..climate.pooling import long_term
+from ..engine.contract import REQUIRED, SEA_KEYWORDS, Interval, Setting, Table
 from ..engine.estimator import Estimator
 from ..errors import ArgumentError
 from ..io.opening import expand, open_unscreened
 from ..registry import estimators
+from ..spectra.summary import summary
 from . import outputs
 from .options import flag, parse_interval, parse_values, reading_options, take_reading
+from .passages import report_risks, route_options, sailed, take_route
 from .plotting import check_figure_path, draw_to_file
 from .scheduling import scheduler
 from .staging import Stage, fingerprints
@@ -40,10 +43,24 @@ class _WithEstimatorOptions(click.Command):
         taken = {spelling for parameter in self.params for spelling in parameter.opts}
         options = []
         for key, argument in (_estimator(name).arguments if name else {}).items():
+            if isinstance(argument, Table):
+                options.append(click.Option([flag(key), _OWN + key.lower()], metavar="FILE", help=argument.long_name))
+                meaning = "What that file does not say, as a keyword of its reader."
+                options.append(
+                    click.Option(
+                        [flag(f"{key}_option"), f"{_OWN}{key.lower()}_options"],
+                        metavar="NAME=VALUE",
+                        multiple=True,
+                        help=meaning,
+                    )
+                )
+                continue
             kind = ("|".join(argument.choices) or "number") if isinstance(argument, Setting) else argument.units
             meaning = f"{argument.long_name or key} [{kind}]" + " (required)" * (argument.default is REQUIRED)
             spelling = flag(f"estimator_{key}") if flag(key) in taken else flag(key)
             options.append(click.Option([spelling, _OWN + key.lower()], metavar="VALUES", help=meaning))
+        if name and "speed" not in _estimator(name).arguments and "--route" in " ".join(args):
+            options.append(click.Option(["--speed", _OWN + "speed"], metavar="VALUE", help="The ship's, on its route."))
         ctx.meta["estimator options"] = options
         return super().parse_args(ctx, args)
 
@@ -57,7 +74,10 @@ def _arguments(estimator: Estimator, options: dict[str, Any]) -> dict[str, Any]:
     }
     for name, argument in estimator.arguments.items():
         text = options.get(_OWN + name.lower())
-        if text is not None and isinstance(argument, Setting):
+        if isinstance(argument, Table):
+            keywords = dict(option.partition("=")[::2] for option in options[f"{_OWN}{name.lower()}_options"])
+            arguments[name] = text and argument.read(text, **keywords)
+        elif text is not None and isinstance(argument, Setting):
             arguments[name] = click.types.convert_type(type(argument.default)).convert(text, None, None)
         elif text is not None:
             arguments[name] = parse_interval(text, name) if isinstance(argument, Interval) else parse_values(text, name)
@@ -80,6 +100,7 @@ def _arguments(estimator: Estimator, options: dict[str, Any]) -> dict[str, Any]:
 @click.option("--workers", type=click.IntRange(1), help="Start a local cluster of this many processes.")
 @click.option("--scheduler", "address", metavar="ADDRESS", help="Join a running dask cluster.")
 @click.option("--quiet", is_flag=True, help="No progress bar.")
+@route_options
 @reading_options
 def sweep(
     files: tuple[str, ...], name: str, output: Path, figure: Path | None, overwrite: bool, **options: Any
@@ -90,34 +111,52 @@ def sweep(
     and degrees. To resume a sweep that was stopped, run the same command again.
     """
     estimator, paths = _estimator(name), [path.resolve() for path in expand(files)]
-    arguments, reading, pool = (
-        _arguments(estimator, options),
-        take_reading(options),
-        list(dict.fromkeys(options["pool"])),
-    )
+    arguments, reading, passage = _arguments(estimator, options), take_reading(options), take_route(options)
+    pool = list(dict.fromkeys(options["pool"]))
     outputs.check_destination(output, paths, overwrite)
     if figure:
         check_figure_path(figure, overwrite)
-    spectra = open_unscreened(paths, *reading, _RECORDS_OF_COSTLY_TASKS if estimator.cases_per_task else None)
+    settings = {
+        "arguments": {
+            name: options[_OWN + name.lower()] if name in estimator.tables else value
+            for name, value in arguments.items()
+        },
+        "pool": pool,
+        "reading": [asdict(reading[0]), *reading[1:]],
+    }
+    settings |= {"route": passage | {"route": passage["route"].name}} if passage else {}
+    seas = open_unscreened(
+        paths, *reading, _RECORDS_OF_COSTLY_TASKS if estimator.cases_per_task and not passage else None
+    )
+    spectra = sailed(seas, passage, arguments.pop("speed", options.get(_OWN + "speed"))) if passage else seas
     result = estimator(spectra, **arguments)
-    settings = {"arguments": arguments, "pool": pool, "reading": [asdict(reading[0]), *reading[1:]]}
     result.attrs |= {
         "source_files": ", ".join(path.name for path in paths),
-        "source_layout": spectra.attrs["source_layout"],
+        "source_layout": seas.attrs["source_layout"],
         "sweep_settings": json.dumps(settings),
         "history": f"xpalm {__version__} sweep --estimator {estimator.name}",
     }
+    if figure and not passage and {"heading", "relative_heading"} & set(result.dims):
+        result.attrs |= summary(spectra)
+    if passage and pool:  # legs differ in duration, so they are pooled as a whole
+        result, pool = long_term(result, pool, duration="total" if "leg" in pool else None), []
     manifest = {
-        "input files": fingerprints(paths),
-        "estimator": [estimator.name, estimator.package],
+        "input files": fingerprints([*paths, *([passage["route"]] if passage else [])]),
+        "estimator": [estimator.name, estimator.package, *(result.attrs[name] for name in estimator.tables)],
         "xpalm": __version__,
     }
-    with Stage(output, result, pool, manifest | settings, overwrite) as stage:
+    _compute(Stage(output, result, pool, manifest | settings, overwrite), output, overwrite, options)
+    if passage:
+        report_risks(outputs.read(output))
+    if figure:
+        draw_to_file(outputs.read(output), figure, seas=seas)
+
+
+def _compute(stage: Stage, output: Path, overwrite: bool, options: dict[str, Any]) -> None:
+    with stage:
         if stage.done:
             click.echo(f"Resuming: {len(stage.done)} of {stage.count} blocks are done.", err=True)
         with scheduler(options["workers"], options["address"]) as (get, threads):
             stage.compute(get, threads, options["quiet"])
         outputs.publish(stage, output, overwrite)
     click.echo(f"Wrote {output}")
-    if figure:
-        draw_to_file(outputs.read(output), figure)

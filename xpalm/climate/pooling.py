@@ -8,7 +8,7 @@ import xarray as xr
 
 from ..engine.binding import BY_DEFAULT, check_values
 from ..engine.contract import Argument
-from ..engine.labels import OUTPUT
+from ..engine.labels import LEG_DURATION, OUTPUT
 from ..errors import ArgumentError, PalmWarning
 from ..quantities import Physical, aligned, as_array, converted
 from ..theory.arrays import Array
@@ -131,7 +131,7 @@ def _duration(result: xr.Dataset, dims: list[Hashable], duration: Physical) -> x
         return xr.Variable(given.dims, given.data, attrs)
     if "duration" not in result.coords:
         return None
-    own = converted(result.duration, "s")
+    own = converted(result[LEG_DURATION if duration and LEG_DURATION in result.coords else "duration"], "s")
     along = set(own.dims) & set(dims)
     if duration is None and not along:
         return own.variable.to_base_variable()
@@ -167,10 +167,22 @@ def _risks(
             pooled[rate] = pooled[rate] + 0.0
 
 
+def _warn_of_missing_legs(period: Array, coverage: Array) -> Array:
+    if np.any(coverage < 1 - 1e-9):
+        warnings.warn(
+            f"Up to {1 - np.nanmin(coverage):.1%} of the passage has no sea state. The risk takes those legs to be "
+            "like the average of the others; see `coverage`.",
+            PalmWarning,
+            stacklevel=2,
+        )
+    return period + 0 * coverage
+
+
 def _time_weights(result: xr.Dataset, dims: list[Hashable], weights: object) -> xr.Variable:
     weight = _weights(result, dims, weights)
-    if weights is None and "duration" in result.coords and set(result.duration.dims) & set(dims):
-        weight = result.variables["duration"].to_base_variable().fillna(0)
+    own = LEG_DURATION if LEG_DURATION in result.coords else "duration"
+    if weights is None and own in result.coords and set(result[own].dims) & set(dims):
+        weight = result.variables[own].to_base_variable().fillna(0)
     return weight.set_dims({**weight.sizes, **{dim: result.sizes[dim] for dim in dims}})
 
 
@@ -230,6 +242,8 @@ def long_term(
     kept = result.drop_dims(dims).drop_vars(list(kinds), errors="ignore")
     if "risk" in kinds.values() and (period := _duration(result, dims, duration)) is not None:
         kept = kept.drop_vars("duration", errors="ignore").assign_coords(duration=period)
+        if "leg" in dims:
+            period = xr.apply_ufunc(_warn_of_missing_legs, period, coverage, dask="parallelized", output_dtypes=[float])
         _risks(result, kinds, pooled, period)
     for name in (name for name in kinds if name in pooled):
         values = pooled[name].transpose(*variables[name].dims, ..., missing_dims="ignore")

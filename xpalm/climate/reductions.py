@@ -14,7 +14,7 @@ _FAN_IN = 32
 
 def _weighted_sums(values: Array, *factors: Array, axes: tuple[int, ...], skip_missing: bool) -> Array:
     """The weighted sum and the sum of the weights, on a last axis. A factor that is 0 or NaN removes a record."""
-    weights = np.ones(())
+    weights: Array = np.ones(())
     for factor in factors:
         weights = weights * np.nan_to_num(factor)
     weights = np.where(np.isnan(values), 0, weights) if skip_missing else weights

@@ -9,9 +9,9 @@ import xarray as xr
 
 from ..errors import ArgumentError, TooLargeError
 from ..quantities import as_array, as_cutoff, given_units
-from ..spectra.form import DIRECTION_UNKNOWN
+from ..spectra.form import DIRECTION_UNKNOWN, VOYAGE
 from ..theory.arrays import Array
-from .contract import REQUIRED, SEA_KEYWORDS, Argument, Declaration, Default, Interval, Setting
+from .contract import REQUIRED, SEA_KEYWORDS, Argument, Declaration, Default, Interval, Setting, Table
 
 # Attributes of a result's coordinates: the user's own units, and that the user did not give it.
 GIVEN_UNITS, BY_DEFAULT = "given_units", "by_default"
@@ -41,9 +41,10 @@ class Call:
     rules: dict[str, Argument]  # for the arrays that can be checked only when they are computed
     relative: bool
     cutoff_text: str
+    from_voyage: set[str]
 
 
-def array_names(name: str, argument: Argument | Setting) -> tuple[str, ...]:
+def array_names(name: str, argument: Argument | Setting | Table) -> tuple[str, ...]:
     return (f"{name}_min", f"{name}_max") if isinstance(argument, Interval) else (name,)
 
 
@@ -124,6 +125,19 @@ def _given(estimator: Declaration, args: tuple[Any, ...], kwargs: dict[str, Any]
     for name in set(given) & set(estimator.arguments):  # the accessor passes its own copy of a default
         if isinstance(given[name], Default):
             del given[name]
+    return given
+
+
+def _of_voyage(estimator: Declaration, spectra: xr.Dataset, given: dict[str, Any]) -> dict[str, xr.DataArray]:
+    """The voyage's own speed, heading and duration, where the call gives none."""
+    open_names = {"speed", "duration"} & set(estimator.arguments) | (
+        {"heading"} if "relative_heading" not in given else set()
+    )
+    names = (name for name in open_names - set(given) if name in spectra.coords and VOYAGE in spectra[name].attrs)
+    return {name: spectra[name].reset_coords(drop=True) for name in names}
+
+
+def _with_defaults(estimator: Declaration, given: dict[str, Any]) -> dict[str, Any]:
     for name, argument in estimator.arguments.items():
         if given.setdefault(name, argument.default) is REQUIRED:
             raise ArgumentError(f"{estimator.name} needs {name}: the {argument.long_name or name}.")
@@ -137,6 +151,8 @@ def _given(estimator: Declaration, args: tuple[Any, ...], kwargs: dict[str, Any]
 
 def bind(estimator: Declaration, spectra: xr.Dataset, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Call:
     given = _given(estimator, args, kwargs)
+    of_voyage = _of_voyage(estimator, spectra, given)
+    given = _with_defaults(estimator, given | of_voyage)
     if "heading" in given and "relative_heading" in given:
         raise ArgumentError("Both heading and relative_heading are given. Pass only one of them.")
     if "heading" in given and ("dir" not in spectra.dims or DIRECTION_UNKNOWN in spectra.efth.attrs):
@@ -154,6 +170,8 @@ def bind(estimator: Declaration, spectra: xr.Dataset, args: tuple[Any, ...], kwa
     for name, argument in estimator.arguments.items():
         if isinstance(argument, Setting):
             settings[name] = _setting(name, given[name], argument)
+        elif isinstance(argument, Table):
+            settings[name] = argument.read(given[name])
         elif given[name] is not None:
             interval = isinstance(argument, Interval)
             own |= _interval(name, given[name], argument) if interval else {name: _array(name, given[name], argument)}  # type: ignore[arg-type]
@@ -168,4 +186,13 @@ def bind(estimator: Declaration, spectra: xr.Dataset, args: tuple[Any, ...], kwa
         labels["cutoff"] = cutoff.given.assign_attrs(long_name="cutoff, beyond which shorter waves are dropped")
     arrays = sea | own
     lazy_rules = {name: rule for name, rule in rules.items() if arrays[name].chunks is not None}
-    return Call(sea, own, labels | own, settings, lazy_rules, "heading" not in given, cutoff.text if cutoff else "none")
+    return Call(
+        sea,
+        own,
+        labels | own,
+        settings,
+        lazy_rules,
+        "heading" not in given,
+        cutoff.text if cutoff else "none",
+        set(of_voyage),
+    )

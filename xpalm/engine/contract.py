@@ -3,9 +3,9 @@
 import inspect
 import keyword
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, get_args
+from typing import Any, ClassVar, Literal, get_args
 
 import xarray as xr
 
@@ -19,11 +19,19 @@ Pooling = Literal["waves", "time", "rms", "error", "all", "risk", "drop"]
 Sign = Literal["any", "positive", "non-negative", "negative", "non-positive", "probability"]
 
 
-class Default(str):
-    """A default that can be told from the same text given by the user."""
+class Default:
+    """Marks a default, so that it can be told from the same value given by the user."""
 
 
-AN_HOUR = Default("1 h")
+class _DefaultText(Default, str):
+    pass
+
+
+class _DefaultNumber(Default, float):
+    pass
+
+
+AN_HOUR, AT_REST = _DefaultText("1 h"), _DefaultNumber(0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +71,19 @@ class Setting:
 
 
 @dataclass(frozen=True)
+class Table:
+    """An argument that is a whole table, such as a ship's RAOs. The function gets it unbroadcast.
+
+    `read` is given whatever the user passed, a path or a table, and returns the table, which must pickle. On the
+    command line it is given the path, and any further keywords as text.
+    """
+
+    read: Callable[..., Any]
+    long_name: str = ""
+    default: ClassVar[Any] = REQUIRED
+
+
+@dataclass(frozen=True)
 class Output:
     """A variable of the result. `pooling` tells `long_term` how sea states combine; docs/plugins.md lists the kinds.
 
@@ -89,7 +110,7 @@ class Declaration:
 
     name: str
     function: Callable[..., Mapping[str, Any]]
-    arguments: Mapping[str, Argument | Setting]
+    arguments: Mapping[str, Argument | Setting | Table]
     outputs: Mapping[str, Output]
     needs_cutoff: bool = False
     cases_per_task: int | None = None
@@ -108,7 +129,9 @@ class Declaration:
             return [f"it is written for version {self.contract}, and this xpalm has {CONTRACT_VERSION}; upgrade either"]
         found = [f"{n!r} is no public Python name" for n in (self.name, *self.arguments) if not _is_public(n)]
         found += [f"every estimator has {n!r} already" for n in self.arguments if n in (*SEA_KEYWORDS, "sea")]
-        found += [f"{n!r} needs an Argument or Setting" for n, a in self.arguments.items() if not _is_declaration(a)]
+        found += [
+            f"{n!r} needs an Argument, Setting or Table" for n, a in self.arguments.items() if not _is_declaration(a)
+        ]
         found += [f"{n!r} needs an Output" for n, o in self.outputs.items() if not isinstance(o, Output)]
         if found or not self.outputs:
             return found or ["it has no outputs"]
@@ -129,6 +152,10 @@ class Declaration:
         return found
 
     @property
+    def tables(self) -> list[str]:
+        return [name for name, argument in self.arguments.items() if isinstance(argument, Table)]
+
+    @property
     def summary(self) -> str:
         return (self.__doc__ or "").partition("\n")[0]
 
@@ -137,7 +164,10 @@ class Declaration:
         """As a method of `ds.palm`. Arguments may be positional up to the first required one after an optional one."""
         kind: Any = inspect.Parameter.POSITIONAL_OR_KEYWORD
         parameters: list[inspect.Parameter] = []
+        required = [name for name, argument in self.arguments.items() if argument.default is REQUIRED]
         for name, argument in self.arguments.items():
+            if required == [name] == ["speed"]:  # a voyage brings its own
+                argument = replace(argument, default=None)  # type: ignore[arg-type]
             late = argument.default is REQUIRED and any(p.default is not REQUIRED for p in parameters)
             kind = (
                 inspect.Parameter.KEYWORD_ONLY
@@ -154,10 +184,10 @@ def _is_public(name: str) -> bool:
 
 
 def _is_declaration(value: object) -> bool:
-    return isinstance(value, Argument | Setting)
+    return isinstance(value, Argument | Setting | Table)
 
 
-def _is_axis(argument: Argument | Setting) -> bool:
+def _is_axis(argument: Argument | Setting | Table) -> bool:
     return argument.default is not REQUIRED and getattr(argument.default, "ndim", 0) > 0
 
 

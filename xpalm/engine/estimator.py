@@ -8,7 +8,7 @@ from typing import Any
 
 import xarray as xr
 
-from .contract import CONTRACT_VERSION, REQUIRED, Argument, Declaration, Output, Setting
+from .contract import CONTRACT_VERSION, REQUIRED, Argument, Declaration, Output, Setting, Table
 from .run import run
 
 
@@ -48,7 +48,7 @@ def _rebuild(module: str, name: str, declarations: dict[str, Any]) -> Estimator:
 def estimator(
     *,
     outputs: Mapping[str, Output],
-    arguments: Mapping[str, Argument | Setting] | None = None,
+    arguments: Mapping[str, Argument | Setting | Table] | None = None,
     name: str | None = None,
     needs_cutoff: bool = False,
     cases_per_task: int | None = None,
@@ -57,8 +57,34 @@ def estimator(
 ) -> Callable[[Callable[..., Mapping[str, Any]]], Estimator]:
     """Turns `function(sea, **arguments) -> {output: array}` into an estimator. This registers nothing.
 
-    `cases_per_task` keeps the tasks of a costly estimator short: a case is one sea with one value of each argument
-    that is not `points`. `contract` is the version of this contract that the estimator is written for.
+    Parameters
+    ----------
+    outputs, arguments
+        By name, with their units. The function gets its arguments in those, as arrays that broadcast against the sea.
+    name
+        By default the function's.
+    needs_cutoff
+        Makes `cutoff` required.
+    cases_per_task
+        Keeps the tasks of a costly estimator short. A case is one sea with one value of each argument that is not
+        `points`.
+    contract
+        The version of this contract that the estimator is written for.
+    check
+        Refuses arguments that do not go together. It gets them by name at the call, without those that are chunked,
+        and again in each task.
+
+    Returns
+    -------
+    The decorator.
+
+    Examples
+    --------
+    >>> @xpalm.estimator(outputs={"tz": xpalm.Output("s", "zero-crossing period", "drop")})
+    ... def mean_period(sea):
+    ...     return {"tz": 2 * np.pi * np.sqrt(sea.lambda00 / sea.lambda02)}
+    >>> round(float(mean_period(xpalm.jonswap(4, 10)).tz), 1)
+    7.8
     """
 
     def declare(function: Callable[..., Mapping[str, Any]]) -> Estimator:

@@ -7,12 +7,14 @@ from typing import Any
 import xarray as xr
 
 from .._version import __version__
+from ..spectra.form import VOYAGE
 from .binding import Call
 from .contract import Declaration, Output
 from .task import Task
 
 FORMAT_VERSION = 1
 OUTPUT, _ARGUMENT = "xpalm_output", "xpalm_argument"  # attributes that hold the name it was made under
+LEG_DURATION = "leg_duration"
 _GEOGRAPHIC = {"n": "latitude", "e": "longitude"}
 
 
@@ -36,6 +38,13 @@ def _coordinates(spectra: xr.Dataset, call: Call, dims: Collection[Hashable]) ->
             stale = _ARGUMENT in variable.attrs and name not in variable.dims
             if set(variable.dims) <= set(dims) and name != "dpt" and not stale:
                 found[name] = _portable(variable)
+    if (
+        VOYAGE in getattr(spectra.coords.get("duration"), "attrs", {})
+        and "duration" in call.own.keys() - call.from_voyage
+    ):
+        found[LEG_DURATION] = found["duration"]  # the voyage's total needs it, whatever the risks are for
+    if call.relative and VOYAGE in getattr(found.get("heading"), "attrs", {}):
+        del found["heading"]
     for name, array in call.labels.items():
         labelled_in_words = name in found and found[name].dtype.kind not in "fiu"
         taken = name in dims and (array.dims != (name,) or array.chunks is not None or labelled_in_words)
@@ -59,14 +68,23 @@ def _output_attributes(output: Output, call: Call, present: Collection[str]) -> 
     return attributes | ({"pooling_given": output.given} if output.given and output.given in present else {})
 
 
+def _provenance(table: Any) -> str:
+    """Where a table came from, if it says so, and a digest of its content."""
+    from dask.base import tokenize
+
+    return f"{getattr(table, 'attrs', {}).get('source', type(table).__name__)} ({tokenize(table)[:12]})"
+
+
 def _result_attributes(estimator: Declaration, spectra: xr.Dataset, call: Call) -> dict[str, Any]:
     attributes = {
         "estimator": estimator.name,
         "xpalm_version": __version__,
         "xpalm_format_version": FORMAT_VERSION,
         "cutoff": call.cutoff_text,
-        **call.settings,
+        **{name: _provenance(value) if name in estimator.tables else value for name, value in call.settings.items()},
     }
+    if "source_assumptions" in spectra.attrs:
+        attributes["source_assumptions"] = spectra.attrs["source_assumptions"]
     if estimator.package:
         attributes["estimator_package"] = estimator.package
     if "cutoff" in spectra.efth.attrs:

@@ -39,7 +39,9 @@ def _check(estimator: Declaration, efth: xr.DataArray, call: Call) -> None:
         if name in efth.dims and array.dims == (name,) and name not in array.coords and name in efth.coords:
             call.labels[name] = array = array.assign_coords({name: array.data})  # so that its labels are compared
     aligned({"the spectra": efth, **call.labels})
-    at_hand = dict(call.settings)
+    at_hand: dict[str, Any] = {
+        name: None for name in estimator.arguments if not _own_arrays(estimator, call, [name])
+    } | call.settings
     for name, argument in estimator.arguments.items():
         arrays = [array.variable.to_base_variable() for array in _own_arrays(estimator, call, [name])]
         if arrays and all(array.chunks is None for array in arrays):

@@ -47,7 +47,7 @@ class Task:
                 self.estimator.check(arguments)
             results = self.estimator.function(sea, **arguments)
             unusable = np.isnan(sea.lambda00)
-            warn_if_impossible(sea.lambda00, sea.lambda02)
+            warn_if_impossible(sea.lambda00, sea.lambda02, lambda: sea.moment(0, 1))
         if not isinstance(results, Mapping):
             raise PluginError(f"{self.estimator.name} must return a dict of arrays, not {type(results).__name__}.")
         return {name: self._output(name, results, sizes, unusable) for name in self.outputs}

@@ -9,17 +9,20 @@ from contextlib import contextmanager
 from dataclasses import replace
 from math import prod
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
 from ..chunking import at_most
 from ..errors import PalmError, PalmWarning, SpectrumError
 from ..spectra.bands import BAND_VARIABLES
+from ..spectra.bulk import from_bulk, with_joined_source
 from ..spectra.buoys import CDIP_FLAGS
 from ..spectra.description import Declarations, Description
 from ..spectra.form import CHUNK_NUMBERS
 from ..spectra.joining import join
 from ..spectra.layouts import describe
+from ..spectra.products import find_product
 from ..spectra.standard import unscreened, with_screening
 from . import netcdf, spreadsheet, text
 from .formats import ndbc_text, spotter, swan_text, tables, ww3_text
@@ -55,6 +58,13 @@ def expand(paths: Paths) -> list[Path]:
         raise MissingFileError("No files are given.")
     unique = dict.fromkeys(found)
     return [path for path in unique if ndbc_text.density_file(path) not in unique]
+
+
+def one_file(path: str | os.PathLike[str]) -> Path:
+    first, *others = expand(path)
+    if others:
+        raise SpectrumError(f"{path} names {len(others) + 1} files. Open one at a time.")
+    return first
 
 
 class MissingFileError(SpectrumError, FileNotFoundError):
@@ -163,17 +173,39 @@ def open_unscreened(
                 else declared
             )
             ds = ds if directional else ds.drop_vars([name for name in BAND_VARIABLES if name in ds.data_vars])
-            part = unscreened(_chunked(ds, own, most_records), own)
+            product = None if own.spectrum else find_product(ds)
+            part = (
+                from_bulk(ds, product, own, lazy=True) if product else unscreened(_chunked(ds, own, most_records), own)
+            )
         parts.append(part.assign_attrs(source_layout=layout) if layout else part)
-    return join(parts, files)
+    return with_joined_source(join(parts, files), parts)
 
 
 def open_spectra(
-    path_or_paths: Paths, *, format: str | None = None, directional: bool = True, **declarations: str | None
+    path_or_paths: Paths, *, format: str | None = None, directional: bool = True, **declarations: Any
 ) -> xr.Dataset:
-    """Opens netCDF, Zarr, NDBC text, tables or wavespectra's formats, lazily and in the standard form.
+    """Opens spectra, or a forecast's bulk parameters, lazily and in the standard form.
 
-    Several files, or a pattern, are joined. The keywords of `ds.palm.standardize` declare what the files do not say.
-    `format` names a reader of wavespectra. `directional=False` leaves NDBC's files of directions unread.
+    Parameters
+    ----------
+    path_or_paths
+        A file, a pattern or several, which are joined. The manual's page on inputs lists the formats.
+    format
+        The name of a reader of wavespectra, for a format that is not recognised.
+    directional
+        False leaves the directions of a buoy's bands unread, for a long-crested sea.
+    **declarations
+        The keywords of `ds.palm.standardize`, for what the files do not say.
+
+    Returns
+    -------
+    xarray.Dataset
+        `efth` in m² s per degree over `freq` in Hz and `dir` (from), with any depth in `dpt`.
+
+    Examples
+    --------
+    >>> xpalm.jonswap(5, 10).to_netcdf("sea.nc")
+    >>> round(float(xpalm.open_spectra("sea.nc").palm.moments().hs), 2)
+    5.0
     """
     return with_screening(open_unscreened(path_or_paths, Declarations.of(declarations), format, directional))

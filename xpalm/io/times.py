@@ -33,18 +33,18 @@ def _readings(texts: "pd.Series[str]") -> dict[str, "pd.Series[pd.Timestamp]"]:
         return pd.to_datetime(some, format=format, errors="coerce", utc=True)
 
     formats = ["ISO8601", *(day + clock for day in (*_NUMERIC_DAYS, *_NAMED_DAYS) for clock in _CLOCKS)]
-    return {format: read(texts, format) for format in formats if read(texts[:1], format).notna().all()}
+    return {format: read(texts, format) for format in formats if read(texts[texts != ""][:1], format).notna().all()}
 
 
 def from_texts(texts: "pd.Series[str]", lines: Array | None = None) -> Array:
     """Dates in UTC. Those that could be day first or month first are refused."""
     place, distinct = pd.factorize(texts)
     spelled = pd.Series(distinct)
-    if re.search(r"[A-Za-z]{3}", re.sub("UTC|GMT", "", distinct[0])):
+    if re.search(r"[A-Za-z]{3}", re.sub("UTC|GMT", "", max(distinct[:2], key=len))):
         spelled = spelled.str.replace(r"[-/ ]?([A-Za-z]{3})(?<!UTC)[A-Za-z]*\.?[-/ ]", r" \1 ", regex=True)
     spelled = spelled.str.replace(r",(?= )| ?(UTC|GMT)$", "", regex=True).str.strip()
     readings = _readings(spelled)
-    whole = [reading for reading in readings.values() if reading.notna().all()]
+    whole = [reading for reading in readings.values() if reading[spelled != ""].notna().all()]
     if whole and all(reading.equals(whole[0]) for reading in whole):
         return whole[0].dt.tz_localize(None).to_numpy("datetime64[ns]")[place]
     advice = "Write them as 2024-03-01 06:00."
@@ -59,7 +59,7 @@ def from_unix(seconds: Array) -> Array:
     return pd.to_datetime(np.round(seconds * 1e3), unit="ms").to_numpy("datetime64[ns]")
 
 
-def _from_numbers(column: Column) -> Array:
+def _from_numbers(column: Column, step_under_minutes: bool) -> Array:
     """Numbers stay numbers, unless they can only be dates."""
     values = column.numbers()
     low, high = np.nanmin(values), np.nanmax(values)
@@ -67,7 +67,8 @@ def _from_numbers(column: Column) -> Array:
         return from_unix(values)
     if column.units and not re.search(r"(?i)serial|excel|day|yy", column.units):
         return values
-    if _SERIAL_DAYS[0] < low <= high < _SERIAL_DAYS[1]:
+    in_seconds = step_under_minutes and np.median(np.diff(values[:100])) > 1e-3
+    if _SERIAL_DAYS[0] < low <= high < _SERIAL_DAYS[1] and not in_seconds:
         seconds = (values - 25_569) * 86_400  # the serial number of 1 January 1970
         coarse = np.all((np.abs(np.diff(seconds)) > 30) | (np.diff(seconds) == 0))
         return from_unix(np.round(seconds) if coarse else seconds)
@@ -87,14 +88,14 @@ def _calendar_columns(table: Table) -> dict[str, Column]:
     return found if {"year", "month", "day"} <= set(found) else {}
 
 
-def find_times(table: Table) -> tuple[Array | None, list[Column]]:
-    """Dates or plain numbers, and the columns that hold them."""
+def find_times(table: Table, step_under_minutes: bool = False) -> tuple[Array | None, list[Column]]:
+    """Dates or plain numbers, and the columns that hold them. Knowing the step tells serial dates from seconds."""
     if parts := _calendar_columns(table):
         dates = pd.to_datetime(pd.DataFrame({p: column.numbers() for p, column in parts.items()}), errors="coerce")
         if dates.isna().any():
             raise SpectrumError(f"Line {parts['day'].lines[dates.isna().argmax()]} holds no possible date. Mend it.")
         return dates.to_numpy("datetime64[ns]"), list(parts.values())
-    if dated := [column for column in table.columns if column.has_dates]:
+    if dated := [column for column in table.columns if column.has_dates and not re.match("lat|lon", column.words)]:
         texts = dated[0].cells()
         if len(dated) > 1 and re.match(r"\d\d?:", dated[1].cells()[0]):
             texts = texts.str.removesuffix("T00:00:00") + " " + dated[1].cells()
@@ -104,4 +105,4 @@ def find_times(table: Table) -> tuple[Array | None, list[Column]]:
             ).dt.total_seconds().to_numpy(), dated
         return from_texts(texts, dated[0].lines), dated
     column = table.named(TIME_WORDS)
-    return (_from_numbers(column), [column]) if column else (None, [])
+    return (_from_numbers(column, step_under_minutes), [column]) if column else (None, [])

@@ -61,13 +61,11 @@ def _binned(variance: Array, bands: Array, sectors: Array) -> tuple[Array, Array
 
 def _in_time(cells: Cells, heading: float, speed: float) -> tuple[Array, Array, float, float]:
     """The encounter spectrum over |ω − k v|. Binning its variance makes the singularity of its density harmless."""
-    angle, used = cells.travel - heading, cells.variance > 0
-    centre = np.abs(cells.omega[:, None] - speed * np.outer(cells.kappa, np.cos(angle)))[used]
-    along = (cells.omega_width[:, None] - speed * np.outer(cells.kappa_width, np.cos(angle)))[used]
-    width = np.hypot(along, speed * np.outer(cells.kappa, np.sin(angle) * cells.travel_width)[used])
+    signed, width, variance = cells.met(heading, speed)
+    centre = np.abs(signed)
     top = float(np.max(centre + width)) * 1.001
     bands = np.stack([centre / top, width / top, 0 * centre, 0 * centre])
-    return *_binned(cells.variance[used][:, None], bands, np.array([[1.0], [0.0]])), top, 0.0
+    return *_binned(variance[:, None], bands, np.array([[1.0], [0.0]])), top, 0.0
 
 
 def _project(cells: Cells, heading: float) -> tuple[Array, Array, float, float]:

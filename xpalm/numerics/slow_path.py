@@ -46,7 +46,7 @@ def _settled(
 
 def _by_case(sea: Sea, speed: Array | None, flags: Array) -> Array:
     """The least over the points of each case."""
-    shape = np.broadcast_shapes(sea.shape, np.shape(speed), (1,) * flags.ndim)
+    shape = np.broadcast_shapes(sea.shape, () if speed is None else speed.shape, (1,) * flags.ndim)
     return np.fmin.reduce(flags, axis=tuple(axis for axis, size in enumerate(shape) if size == 1), keepdims=True)
 
 

@@ -110,8 +110,8 @@ def probability(
 def _places(sea: Sea, sea_of_case: Array, wanted: Array) -> Iterator[tuple[int, Array, Array, Cells, float]]:
     """Each case that is to be sampled, with its speeds and levels that are, its cells and its heading."""
     cases_of: dict[int, list[int]] = {}
-    for case in np.flatnonzero(wanted.any(axis=(1, 2))):
-        cases_of.setdefault(int(sea_of_case[case]), []).append(int(case))
+    for case in map(int, np.flatnonzero(wanted.any(axis=(1, 2)))):
+        cases_of.setdefault(int(sea_of_case[case]), []).append(case)
     flat = np.broadcast_to(sea.lambda20 == 0, sea.shape).ravel()
     for number, cells, heading in sea._cells(np.isin(sea._numbers, list(cases_of))):
         for case in cases_of[number]:

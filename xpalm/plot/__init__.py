@@ -2,6 +2,8 @@
 
 from .contours import height_length
 from .curves import distribution, spectrum
+from .exceedances import exceedance
 from .polar_diagram import polar, polar_zone
+from .voyages import voyage
 
-__all__ = ["distribution", "height_length", "polar", "polar_zone", "spectrum"]
+__all__ = ["distribution", "exceedance", "height_length", "polar", "polar_zone", "spectrum", "voyage"]

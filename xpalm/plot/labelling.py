@@ -16,8 +16,8 @@ _MOST_CURVES = 12
 _SHIELD = "\u200b"
 
 
-def axes(ax: Axes | None, **subplot: Any) -> Any:
-    return plt.subplots(layout="constrained", subplot_kw=subplot)[1] if ax is None else ax
+def axes(ax: Axes | None, size: tuple[float, float] | None = None, **subplot: Any) -> Any:
+    return plt.subplots(figsize=size, layout="constrained", subplot_kw=subplot)[1] if ax is None else ax
 
 
 def pick(result: xr.Dataset | xr.DataArray, variable: str) -> xr.DataArray:

@@ -1,4 +1,4 @@
-"""The polar diagram of speed and heading: north up, clockwise, in knots."""
+"""The polar diagram of speed and heading: north up, and clockwise."""
 
 from typing import Any
 
@@ -6,20 +6,36 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps, patheffects
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm, Normalize
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
 
 from ..errors import ArgumentError
+from ..spectra.summary import summary
 from ..theory.arrays import Array
 from ..theory.grid import band_edges, sector_reach
-from .labelling import KNOT, axes, entry, finish, label, loaded, pick
+from ..units import conversion_factor
+from .labelling import axes, entry, finish, label, loaded, pick
+from .titles import title
 
 _PREFERRED = ("dangerous_rate", "rate")
-_DECADES = 4
+_DECADES = 5
 _ARC_STEP = 1.0  # degrees
+_NO_DATA = "0.7"
+_ANGLES = {"heading": "the ship's heading", "relative_heading": "the heading relative to the waves"}
+
+
+def _speed_units(values: xr.DataArray) -> tuple[str, float]:
+    """The units that the speeds were given in, or else knots, and the factor to them."""
+    own = values.speed.attrs.get("units", "m/s")
+    shown = own if own != "m/s" else values.speed.attrs.get("given_units", "kn")
+    factor = conversion_factor(own, shown, "speed")
+    common = (
+        name for name in ("kn", "m/s", "km/h", "mph") if np.isclose(conversion_factor(own, name, "speed"), factor)
+    )
+    return next(common, shown), factor
 
 
 def _on_wheel(values: xr.DataArray) -> tuple[Array, Array, Array, str]:
-    """Edges in radians and knots, and values (speed, narrow sector), so that cells are drawn as arcs."""
+    """Edges of angle and speed, and values as (speed, narrow sector), so that cells are drawn as arcs."""
     heading = next((dim for dim in ("heading", "relative_heading") if dim in values.dims), None)
     if heading is None or "speed" not in values.dims:
         raise ArgumentError(
@@ -35,11 +51,11 @@ def _on_wheel(values: xr.DataArray) -> tuple[Array, Array, Array, str]:
     turn = ((edges[1:] + edges[:-1])[:, None] / 2 - centres + below) % 360
     inside = turn < below + above
     cells = np.where(inside.any(axis=1), values.values[:, inside.argmax(axis=1)], np.nan)
-    return np.deg2rad(edges), np.maximum(band_edges(values.speed.values / KNOT), 0), cells, heading
+    return np.deg2rad(edges), np.maximum(band_edges(values.speed.values * _speed_units(values)[1]), 0), cells, heading
 
 
-def _wheel(ax: Axes | None, heading: str, fastest: float) -> Any:
-    wheel = axes(ax, projection="polar")
+def _wheel(ax: Axes | None, heading: str, fastest: float, units: str) -> Any:
+    wheel = axes(ax, (6.8, 6.4), projection="polar")
     if wheel.name != "polar":
         raise ArgumentError("ax must be polar: plt.subplots(subplot_kw={'projection': 'polar'}).")
     wheel.set_theta_zero_location("N")
@@ -49,11 +65,56 @@ def _wheel(ax: Axes | None, heading: str, fastest: float) -> Any:
     wheel.set_ylim(0, max(fastest, wheel.get_ylim()[1] if wheel.collections else 0))
     wheel.yaxis.get_major_locator().base.set_params(nbins=5, steps=[1, 2, 5, 10], prune="upper")
     wheel.set_rlabel_position(195)
-    wheel.yaxis.set_major_formatter("{x:g} kn")
+    wheel.yaxis.set_major_formatter("{x:g} " + units)
     for tick in wheel.get_yticklabels():
         tick.set_path_effects([patheffects.withStroke(linewidth=2.5, foreground="white")])
-    wheel.set_xlabel(f"{heading.replace('_', ' ')} (clockwise) and speed (knots)")
+    wheel.set_xlabel(f"Angle: {_ANGLES[heading]}. Radius: its speed.")
     return wheel
+
+
+def _legend(wheel: Any) -> None:
+    finish(wheel, loc="upper center", bbox_to_anchor=(0.5, -0.12), fontsize="small", frameon=False, ncols=2)
+
+
+def _colours(cells: Array, log: bool | None, cmap: str) -> tuple[Array, Normalize, Any]:
+    """On a log scale there are two shades to a decade, and all that is rarer than its end is white."""
+    lowest, highest, colours = np.nanmin(cells), np.nanmax(cells), colormaps[cmap].with_extremes(bad=_NO_DATA)
+    if log is None:
+        log = bool(lowest >= 0 and highest > 0 and highest > 100 * cells[cells > 0].min())
+    if not (log and highest > 0):
+        return (
+            cells,
+            Normalize(lowest, highest) if highest > lowest else Normalize(min(lowest, 0), max(highest, 0) or 1),
+            colours,
+        )
+    top = np.ceil(2 * np.log10(highest)) / 2
+    bottom = np.clip(np.floor(np.log10(cells[cells > 0].min())), np.ceil(top - _DECADES), np.floor(top - 1))
+    shades = ListedColormap(colours(np.linspace(0.08, 1, round(2 * (top - bottom))))).with_extremes(
+        bad=_NO_DATA, under="white"
+    )
+    return np.maximum(cells, 10**bottom / 2), LogNorm(10**bottom, 10**top), shades
+
+
+def _waves_from(result: xr.Dataset, heading: str) -> float | None:
+    """Where that is not recorded, the rate tells: a ship meets the most waves head on, and is overtaken most astern."""
+    if heading == "relative_heading" or "waves_from" in result.attrs:
+        return 180.0 if heading == "relative_heading" else float(result.attrs["waves_from"])
+    name = str(result.attrs.get("estimator"))
+    if "rate" not in result or not name.startswith(("encountered", "recorded", "overtaking", "dangerous")):
+        return None
+    rate = result.rate.squeeze().isel(speed=int(result.speed.values.argmax()))
+    turn = np.exp(1j * np.deg2rad(rate.heading.values))
+    if rate.ndim != 1 or abs(turn.mean()) > 0.05 or not abs(lean := turn @ rate.values) > 0.02 * float(rate.sum()):
+        return None
+    astern = result.attrs.get("side", "both" if name == "recorded_waves" else "astern") == "astern"
+    return float(np.angle(-lean if astern else lean, deg=True) % 360)
+
+
+def _arrow(wheel: Any, degrees: float, words: str) -> None:
+    angle, edge = np.deg2rad(degrees), wheel.get_ylim()[1]
+    style = {"arrowstyle": "-|>", "lw": 2.5, "color": "tab:blue", "mutation_scale": 20}
+    wheel.annotate("", (angle, 0.78 * edge), (angle, 1.06 * edge), arrowprops=style, annotation_clip=False)
+    wheel.plot([], [], color="tab:blue", lw=2.5, marker=">", label=words)
 
 
 def polar(
@@ -63,11 +124,33 @@ def polar(
     ax: Axes | None = None,
     log: bool | None = None,
     cmap: str = "YlOrRd",
+    spectra: xr.Dataset | None = None,
 ) -> Axes:
-    """A variable over speed and heading: by default `dangerous_rate`, else `rate`. Rates are shown per hour.
+    """A variable over speed and heading. Cells without a value are grey, and those that did not converge are dotted.
 
-    Colours are on a log scale where positive values span over two decades, unless `log` says otherwise. Cells without
-    a value are grey, and those that did not converge are dotted.
+    Parameters
+    ----------
+    result
+        Of one sea state, or pooled. Speeds are shown in the units they were given in, or else in knots.
+    variable
+        By default `dangerous_rate`, else `rate`, else the first. Rates are shown per hour.
+    ax
+        Polar axes to draw on.
+    log
+        By default the colours are on a log scale if the values span over two decades.
+    cmap
+        The name of a Matplotlib colour map.
+    spectra
+        Those that the result is for, to put their Hs in the title and their direction on the rim.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> sea = xpalm.jonswap(6, 10, direction=270, spreading=8)
+    >>> ax = xpalm.plot.polar(sea.palm.overtaking_rate([0, 4, 8], heading=range(0, 360, 30)), spectra=sea)
     """
     names = list(result.data_vars) if isinstance(result, xr.Dataset) else []
     values = pick(result, variable or str(next((name for name in (*_PREFERRED, *names) if name in names), "value")))
@@ -75,30 +158,38 @@ def polar(
     caption = label(values)
     if values.attrs.get("units") == "1/s":
         cells, caption = cells * 3600, caption.replace("(1/s)", "(per hour)")
-    lowest, highest = np.nanmin(cells), np.nanmax(cells)
-    if log is None:
-        log = bool(lowest >= 0 and highest > 0 and highest > 100 * cells[cells > 0].min())
-    norm: Normalize = (
-        Normalize(lowest, highest) if highest > lowest else Normalize(min(lowest, 0), max(highest, 0) or 1)
-    )
-    if log and highest > 0:
-        floor = max(cells[cells > 0].min(), highest / 10**_DECADES)
-        norm, cells = LogNorm(min(floor, highest / 10), highest), np.maximum(cells, floor / 2)
-    wheel = _wheel(ax, heading, speeds[-1])
-    mesh = wheel.pcolormesh(
-        angles, speeds, cells, norm=norm, cmap=colormaps[cmap].with_extremes(bad="0.8"), rasterized=True
-    )
+    cells, norm, colours = _colours(cells, log, cmap)
+    wheel = _wheel(ax, heading, speeds[-1], _speed_units(values)[0])
+    mesh = wheel.pcolormesh(angles, speeds, cells, norm=norm, cmap=colours, rasterized=True)
     wheel.grid(True, color="0.3", alpha=0.35)
-    bar = wheel.figure.colorbar(mesh, ax=wheel, pad=0.08, shrink=0.8, extend="min" if log else "neither")
+    bar = wheel.figure.colorbar(
+        mesh, ax=wheel, pad=0.08, shrink=0.7, extend="min" if isinstance(norm, LogNorm) else "neither", format="%g"
+    )
     bar.set_label(caption, parse_math=False)
-    if isinstance(result, xr.Dataset) and "converged" in result and (result.converged == 0).any():
-        _hatch(wheel, (result.converged == 0).squeeze().astype(float), 0.5, "..", "0.2", "not converged")
+    if np.isnan(cells).any():
+        wheel.fill([], [], color=_NO_DATA, label="no data")
+    if isinstance(result, xr.Dataset):
+        _explain(wheel, result if spectra is None else result.assign_attrs(summary(spectra)), heading)
+    _legend(wheel)
     return wheel
+
+
+def _explain(wheel: Any, result: xr.Dataset, heading: str) -> None:
+    wheel.set_title(title(result), fontsize="medium", pad=14)
+    if (direction := _waves_from(result, heading)) is not None:
+        which = "highest waves" if "up to" in result.attrs.get("sea", "") else "waves"
+        _arrow(
+            wheel,
+            direction,
+            f"{which} come from {round(direction) % 360:03}°" if heading == "heading" else "waves come from here",
+        )
+    if "converged" in result and (result.converged == 0).any():
+        _hatch(wheel, (result.converged == 0).squeeze().astype(float), 0.5, "..", "0.2", "not converged")
 
 
 def _hatch(ax: Axes | None, values: xr.DataArray, level: float, hatch: str, color: Any, name: str) -> Any:
     angles, speeds, cells, heading = _on_wheel(values)
-    wheel = _wheel(ax, heading, speeds[-1])
+    wheel = _wheel(ax, heading, speeds[-1], _speed_units(values)[0])
     limits = wheel.get_ylim()
     # Each cell's value stands at both of its edges, so that the outline follows the cells.
     theta, radius = np.repeat(angles, 2)[1:-1], np.repeat(speeds, 2)[1:-1]
@@ -109,7 +200,7 @@ def _hatch(ax: Axes | None, values: xr.DataArray, level: float, hatch: str, colo
         if not inside.all():
             wheel.contour(theta, radius, inside, [0.5], colors=[color], linewidths=1.2)
     wheel.fill([], [], facecolor="none", edgecolor=color, hatch=hatch, label=entry(name))
-    finish(wheel, loc="upper center", bbox_to_anchor=(0.5, -0.14), fontsize="small", frameon=False)
+    _legend(wheel)
     wheel.set_ylim(limits)
     return wheel
 

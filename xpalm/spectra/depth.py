@@ -38,5 +38,5 @@ def find_depth(ds: xr.Dataset, records: set[Hashable]) -> tuple[Hashable, xr.Var
             raise SpectrumError(f"The depth {name}{variable.dims} does not lie along the spectra. Drop or reshape it.")
         units = "m" if name == "DEP" else units_of(variable) or "m"  # WWM's units are prose
         factor = conversion_factor(units, "m", f"The depth {name!r}")
-        return name, xr.Variable(variable.dims, variable.data.astype(float) * factor, DEPTH_ATTRS)
+        return name, xr.Variable(variable.dims, variable.astype(float).data * factor, DEPTH_ATTRS)
     return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, fields
+from typing import Any
 
 import xarray as xr
 
@@ -22,6 +23,8 @@ class Declarations:
     frequency_units: str | None = None
     direction_units: str | None = None
     direction_convention: str | None = None
+    gamma: str | None = None
+    spread: str | None = None
 
     def __post_init__(self) -> None:
         if self.direction_convention is not None and str(self.direction_convention).lower() not in CONVENTIONS:
@@ -31,7 +34,7 @@ class Declarations:
             )
 
     @classmethod
-    def of(cls, keywords: dict[str, str | None]) -> "Declarations":
+    def of(cls, keywords: dict[str, Any]) -> "Declarations":
         known = [field.name for field in fields(cls)]
         if unknown := sorted(set(keywords) - set(known)):
             raise ArgumentError(

@@ -20,13 +20,24 @@ from . import form
 from .axes import standard_frequencies
 
 FREQUENCIES = 0.02 * 1.005 ** np.arange(786)  # to 1 Hz; steps this fine keep a cut moment within 1e-4
-_UNITS = {"hs": "m", "tp": "s", "gamma": "1", "shape": "1", "depth": "m", "direction": "degree", "spreading": "1"}
+_UNITS = {
+    "hs": "m",
+    "gamma": "1",
+    "shape": "1",
+    "depth": "m",
+    "direction": "degree",
+    "spreading": "1",
+    "spread": "degree",
+}
+_UNITS |= dict.fromkeys(shapes.PERIODS, "s")
 
 
 def _ranges(freq: Array) -> dict[str, tuple[float, float]]:
     return {
         "hs": (0, 50),
         "tp": (1.25 / freq[-1], 1 / (1.5 * freq[0])),  # so that the peak lies well within the grid
+        **dict.fromkeys(shapes.PERIODS[1:], (1.25 / freq[-1], 0.7 / (1.5 * freq[0]))),
+        "spread": (0, 81.03),  # waves from all round
         "gamma": (1, 100),
         "shape": (0.1, 100),
         "depth": (1e-3, np.inf),
@@ -48,6 +59,10 @@ class _Builder:
         for name, (low, high) in _ranges(self.freq).items():
             if name in values:
                 values[name] = np.where((values[name] >= low) & (values[name] <= high), values[name], np.nan)
+        for kind in (kind for kind in shapes.PERIODS[1:] if kind in values):
+            values["tp"] = shapes.peak_period(kind, values.pop(kind), values["gamma"], values.get("depth"))
+        if "spread" in values:
+            values["spreading"] = shapes.spreading_exponent(values.pop("spread"))
         direction, spreading = values.pop("direction", None), values.pop("spreading", np.array(np.inf))
         omega, kappa = values.pop("cutoff_omega", None), values.pop("cutoff_kappa", np.array(np.inf))
         calm = values["hs"] == 0  # a calm has no period or direction to check
@@ -69,7 +84,7 @@ def _parameter(name: str, value: Physical, freq: Array) -> xr.DataArray:
     if not isinstance(value, xr.DataArray) and array.chunks is None:
         wrong = array.values[~((array.values >= low) & (array.values <= high))]
         if wrong.size:
-            advice = " For other periods, pass your own frequencies as freq." * (name == "tp")
+            advice = " For other periods, pass your own frequencies as freq." * (name in shapes.PERIODS)
             raise ArgumentError(f"{name} must be between {low:.3g} and {high:.3g}, but it holds {wrong[0]:g}.{advice}")
     return array.assign_coords({name: array.variable}) if array.dims == (name,) and array.chunks is None else array
 
@@ -79,10 +94,14 @@ def _family(
 ) -> xr.Dataset:
     grid = FREQUENCIES if freq is None else standard_frequencies(as_array(freq, "freq", "Hz"), "Hz")[0]
     attrs = {}
-    if parameters["direction"] is None and parameters["spreading"] is not None:
+    if parameters["spreading"] is not None and parameters.get("spread") is not None:
+        raise ArgumentError("Both spreading and spread are given. Pass only one of them.")
+    if parameters["direction"] is None and any(parameters.get(name) is not None for name in ("spreading", "spread")):
         parameters["direction"], attrs[form.DIRECTION_UNKNOWN] = 0.0, "yes"
     given = {
-        name: value for name, value in parameters.items() if value is not None or name not in ("direction", "spreading")
+        name: value
+        for name, value in parameters.items()
+        if value is not None or name not in ("direction", "spreading", "spread")
     }
     arrays = {name: _parameter(name, value, grid) for name, value in given.items()}
     labels = dict(arrays)
@@ -120,50 +139,105 @@ def _family(
     return xr.Dataset({"efth": efth}, coords, {"source_layout": f"synthetic {title}"})
 
 
+def _one_period(**periods: Physical) -> dict[str, Physical]:
+    given = {name: value for name, value in periods.items() if value is not None}
+    if len(given) != 1:
+        raise ArgumentError(f"Give exactly one of the periods {', '.join(periods)}; {len(given)} are given.")
+    return given
+
+
 def jonswap(
     hs: Physical,
-    tp: Physical,
+    tp: Physical = None,
     gamma: Physical = 3.3,
     direction: Physical = None,
     spreading: Physical = None,
     cutoff: Physical = None,
     *,
+    tz: Physical = None,
+    tm01: Physical = None,
+    tm10: Physical = None,
+    spread: Physical = None,
     freq: Physical = None,
 ) -> xr.Dataset:
     """A JONSWAP sea. The arguments broadcast, lazily too, so a hindcast of Hs, Tp and direction becomes spectra.
 
-    `hs` is that of the spectrum before the `cutoff`. `direction` is where the waves come from, and `spreading` is s in
-    cos(Δθ / 2)^2s; without it the sea is long-crested. `freq` replaces the frequencies, 0.02 to 1 Hz.
+    Parameters
+    ----------
+    hs
+        The significant wave height in m, before the cutoff.
+    tp, tz, tm01, tm10
+        One period in s: of the peak, or √(m0 / m2), m0 / m1 or m−1 / m0 of the uncut spectrum.
+    gamma
+        The peak's enhancement. 1 is the Pierson-Moskowitz sea.
+    direction
+        Where the waves come from, in degrees clockwise from north.
+    spreading, spread
+        The s of cos(Δθ / 2)^2s, or the circular standard deviation in degrees. With neither, the sea is long-crested.
+    cutoff
+        Drops shorter waves. It needs units.
+    freq
+        In place of the frequencies from 0.02 to 1 Hz.
+
+    Returns
+    -------
+    xarray.Dataset
+        Spectra in the standard form.
+
+    Examples
+    --------
+    >>> sea = xpalm.jonswap(hs=[4, 6], tz="8 s", direction=270, spread=30)
+    >>> sea.palm.moments().hs.values.round(2).tolist()
+    [4.0, 6.0]
     """
-    return _family(
-        "JONSWAP", shapes.jonswap, cutoff, freq, hs=hs, tp=tp, gamma=gamma, direction=direction, spreading=spreading
+    period, directions = (
+        _one_period(tp=tp, tz=tz, tm01=tm01, tm10=tm10),
+        {"direction": direction, "spreading": spreading, "spread": spread},
     )
+    return _family("JONSWAP", shapes.jonswap, cutoff, freq, hs=hs, **period, gamma=gamma, **directions)
 
 
 def tma(
     hs: Physical,
-    tp: Physical,
-    depth: Physical,
+    tp: Physical = None,
+    depth: Physical = None,
     gamma: Physical = 3.3,
     direction: Physical = None,
     spreading: Physical = None,
     cutoff: Physical = None,
     *,
+    tz: Physical = None,
+    tm01: Physical = None,
+    tm10: Physical = None,
+    spread: Physical = None,
     freq: Physical = None,
 ) -> xr.Dataset:
-    """JONSWAP in water of finite `depth`, which the sea keeps as its own. The other arguments are as in `jonswap`."""
-    return _family(
-        "TMA",
-        shapes.tma,
-        cutoff,
-        freq,
-        hs=hs,
-        tp=tp,
-        depth=depth,
-        gamma=gamma,
-        direction=direction,
-        spreading=spreading,
+    """JONSWAP in water of finite depth.
+
+    Parameters
+    ----------
+    depth
+        In m, and required. The sea keeps it as its own.
+    hs, tp, tz, tm01, tm10, gamma, direction, spreading, spread, cutoff, freq
+        As for `jonswap`.
+
+    Returns
+    -------
+    xarray.Dataset
+        Spectra in the standard form.
+
+    Examples
+    --------
+    >>> float(xpalm.tma(2, 9, depth="12 m").dpt)
+    12.0
+    """
+    if depth is None:
+        raise ArgumentError("tma needs a depth. For deep water, use jonswap.")
+    period, directions = (
+        _one_period(tp=tp, tz=tz, tm01=tm01, tm10=tm10),
+        {"direction": direction, "spreading": spreading, "spread": spread},
     )
+    return _family("TMA", shapes.tma, cutoff, freq, hs=hs, **period, depth=depth, gamma=gamma, **directions)
 
 
 def torsethaugen(
@@ -175,7 +249,25 @@ def torsethaugen(
     *,
     freq: Physical = None,
 ) -> xr.Dataset:
-    """A wind sea and a swell from the total `hs` and the primary peak's `tp`. The arguments are as in `jonswap`."""
+    """A wind sea and a swell, in Torsethaugen and Haver's simplified form.
+
+    Parameters
+    ----------
+    hs, tp
+        Of the whole sea in m, and of its primary peak in s.
+    direction, spreading, cutoff, freq
+        As for `jonswap`.
+
+    Returns
+    -------
+    xarray.Dataset
+        Spectra in the standard form.
+
+    Examples
+    --------
+    >>> round(float(xpalm.torsethaugen(3, 14).palm.moments().hs), 2)
+    3.0
+    """
     return _family(
         "Torsethaugen", shapes.torsethaugen, cutoff, freq, hs=hs, tp=tp, direction=direction, spreading=spreading
     )
@@ -191,9 +283,27 @@ def ochi_hubble(
     *,
     freq: Physical = None,
 ) -> xr.Dataset:
-    """Ochi and Hubble's two-peaked sea: from `hs` alone, the most probable one. The rest is as in `jonswap`.
+    """Ochi and Hubble's two-peaked sea.
 
-    With `tp` and `shape` it is one of the two peaks; add two of those for the six-parameter form.
+    Parameters
+    ----------
+    hs
+        In m. Alone, it gives the most probable two-peaked sea.
+    tp, shape
+        With both, the result is one peak of period `tp` in s. Add two of those for the six-parameter form.
+    direction, spreading, cutoff, freq
+        As for `jonswap`.
+
+    Returns
+    -------
+    xarray.Dataset
+        Spectra in the standard form.
+
+    Examples
+    --------
+    >>> sea = xpalm.ochi_hubble(3, 14, shape=4) + xpalm.ochi_hubble(4, 8, shape=1)
+    >>> round(float(sea.palm.moments().hs), 2)
+    5.0
     """
     if (tp is None) != (shape is None):
         raise ArgumentError("Give both tp and shape for one peak, or neither for the most probable two-peaked sea.")

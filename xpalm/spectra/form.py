@@ -13,6 +13,9 @@ DIRECTION_UNKNOWN = "direction_unknown"
 # Adding two seas merges their attributes, so a sum that broadcast a 1-D sea over directions bears both of these.
 LONG_CRESTED, DIRECTIONAL = "long_crested", "directional"
 
+POSITION_NAMES = ("latitude", "longitude", "lat", "lon")
+VOYAGE = "xpalm_voyage"  # marks the coordinates speed, heading and duration, which estimators then take as defaults
+
 FREQ_ATTRS = {"units": "Hz", "standard_name": "sea_surface_wave_frequency", "long_name": "frequency"}
 DIR_ATTRS = {
     "units": "degree",

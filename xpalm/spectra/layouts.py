@@ -14,7 +14,7 @@ from . import bands, buoys, conventions
 from .description import CONVENTIONS, Declarations, Description, find_axis, inventory, named
 from .form import DIR_ATTRS, DIRECTIONAL_NAME, LONG_CRESTED_NAME
 
-_FREQUENCY_NAMES = ("freq", "frequency", "frequencies", "f", "omega", "angular_frequency", "period", "frequencyNumber")
+FREQUENCY_NAMES = ("freq", "frequency", "frequencies", "f", "omega", "angular_frequency", "period", "frequencyNumber")
 _DIRECTION_NAMES = ("dir", "direction", "directions", "theta", "dirs", "angle", "directionNumber")
 _FREQUENCY_STANDARD = ("sea_surface_wave_frequency", "wave_frequency", "sea_surface_wave_angular_frequency")
 _DIRECTION_STANDARD = ("sea_surface_wave_from_direction", "sea_surface_wave_to_direction")
@@ -48,7 +48,7 @@ def _as_labelled(ds: xr.Dataset, name: str, layout: str, declared: Declarations)
     if declared.frequency:
         frequency: xr.DataArray | None = named(ds, declared.frequency, "frequency")
     else:
-        frequency = find_axis(ds, density, _FREQUENCY_NAMES, _FREQUENCY_STANDARD)
+        frequency = find_axis(ds, density, FREQUENCY_NAMES, _FREQUENCY_STANDARD)
     if frequency is None:
         raise SpectrumError(
             f"No frequencies are found for {name}{density.dims}. Give that dimension a coordinate, "
@@ -209,7 +209,7 @@ def _only_spectrum(ds: xr.Dataset, declared: Declarations) -> str:
         if found := [str(n) for n, v in ds.data_vars.items() if v.attrs.get("standard_name") == standard_name]:
             break
     else:
-        axes = [declared.frequency] if declared.frequency else _FREQUENCY_NAMES
+        axes = [declared.frequency] if declared.frequency else FREQUENCY_NAMES
         found = [
             str(n)
             for n, v in ds.data_vars.items()

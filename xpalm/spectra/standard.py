@@ -15,13 +15,14 @@ from ..theory.spreading import DIRECTIONS
 from ..units import dequantified
 from . import form
 from .axes import standard_directions, standard_frequencies
+from .bulk import bulk_of, from_bulk
 from .buoys import spread_over_directions
 from .density import Scaling, scaling
 from .depth import find_depth
 from .description import Declarations, Description
 from .layouts import describe
+from .products import find_product
 
-_POSITION_NAMES = ("latitude", "longitude", "lat", "lon")
 _KEPT_ATTRS = (form.DIRECTION_UNKNOWN, "cutoff")
 _UNUSED = "none; pass direction='th1m' to use those of the bands"
 _CONVENTION_TEXT = {
@@ -135,7 +136,12 @@ def _density(found: Description) -> tuple[xr.Variable, Array, Array | None]:
 def unscreened(spectra: Any, declared: Declarations | None = None) -> xr.Dataset:
     """The standard form, with faulty records still as they are. Data that is standard already is not copied."""
     ds = _as_dataset(spectra)
-    found = describe(ds, declared or Declarations())
+    declared = declared or Declarations()
+    if not declared.spectrum and (product := find_product(ds)):
+        return from_bulk(ds, product, declared)
+    if declared.gamma or declared.spread:
+        raise SpectrumError("gamma and spread are for bulk parameters, and these are whole spectra. Leave them out.")
+    found = describe(ds, declared)
     if form.LONG_CRESTED in found.density.attrs and form.DIRECTIONAL in found.density.attrs:
         raise SpectrumError(
             "This is the sum of a long-crested and a directional sea. Give both a direction before adding."
@@ -147,7 +153,7 @@ def unscreened(spectra: Any, declared: Declarations | None = None) -> xr.Dataset
 
     records = set(density.dims) - {"freq", "dir"}
     depth = find_depth(ds, records)
-    candidates = {*ds.coords, *_POSITION_NAMES} - {
+    candidates = {*ds.coords, *form.POSITION_NAMES} - {
         "freq",
         "dir",
         "efth",
@@ -179,14 +185,16 @@ def grid_of(standard: xr.Dataset | xr.DataArray) -> Grid:
 def _screen(density: Array, grid: Grid) -> Array:
     usable = screened(density[..., None] if grid.directions is None else density)
     variance = usable @ grid.sector_widths.astype(usable.dtype) * grid.band_widths
-    warn_if_impossible(variance.sum(axis=-1), variance @ grid.omega**2)
+    warn_if_impossible(variance.sum(axis=-1), variance @ grid.omega**2, lambda: variance @ grid.omega)
     return usable.reshape(density.shape)
 
 
 def with_screening(standard: xr.Dataset) -> xr.Dataset:
+    if bulk_of(standard):  # made here, so free of faults
+        return standard
     efth, grid = standard.efth.variable, grid_of(standard)
     return standard.assign(efth=efth.copy(deep=False, data=_blockwise(_screen, efth, efth.dtype, grid=grid).data))
 
 
-def standardize(spectra: Any, **declarations: str | None) -> xr.Dataset:
+def standardize(spectra: Any, **declarations: object) -> xr.Dataset:
     return with_screening(unscreened(spectra, Declarations.of(declarations)))

@@ -31,6 +31,14 @@ class Cells:
     travel: Array
     travel_width: Array
 
+    def met(self, heading: float, speed: float) -> tuple[Array, Array, Array]:
+        """Centre and width of the frequency ω − k v at which a ship meets each cell, and its variance. All are flat."""
+        angle, used = self.travel - heading, self.variance > 0
+        centre = self.omega[:, None] - speed * np.outer(self.kappa, np.cos(angle))
+        along = self.omega_width[:, None] - speed * np.outer(self.kappa_width, np.cos(angle))
+        across = speed * np.outer(self.kappa, np.sin(angle) * self.travel_width)
+        return centre[used], np.hypot(along[used], across[used]), self.variance[used]
+
     def covariance(self, heading: float, x: Array, t: Array, dx: int, dt: int) -> Array:
         """A derivative of R(x, t) = Σ variance cos(kx − ωt), each cell averaged over its extent."""
         band, sector = np.nonzero(self.variance)

@@ -36,8 +36,8 @@ class Line:
     @classmethod
     def in_time(cls, cells: Cells, heading: float, speed: float) -> "Line":
         """What a gauge records as it moves: a long-crested sea in time, with |ω − k v| in place of the wavenumber."""
-        met = np.abs(cells.omega[:, None] - speed * np.outer(cells.kappa, np.cos(cells.travel - heading)))
-        return cls.of(met, 0 * met, cells.variance)
+        met, _, variance = cells.met(heading, speed)
+        return cls.of(np.abs(met), 0 * met, variance)
 
     @classmethod
     def of(cls, k: Array, omega: Array, variance: Array) -> "Line":

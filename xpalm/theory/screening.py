@@ -1,6 +1,7 @@
 """Which records can be used. Densities have frequency and direction as their last two axes."""
 
 import warnings
+from collections.abc import Callable
 from enum import IntEnum
 
 import numpy as np
@@ -13,7 +14,7 @@ _ROUND_OFF_OF_PEAK = 1e-6
 _ROUND_OFF = 1e-15
 _UNWRITTEN = 1e19  # netCDF's default fill is 9.97e36, and others use 1e20
 _HIGHEST_HS = 25.0  # m; the highest measured is about 20 m
-_STEEPEST = 1 / 7  # Hs over the deep-water length of Tz; even one regular wave breaks there
+_STEEPEST = 1 / 8  # Hs over the deep-water length of Tm01; measured seas stay below about 1 / 12
 
 
 class Fault(IntEnum):
@@ -51,10 +52,11 @@ def screened(density: Array) -> Array:
     return np.where(usable[..., None, None], np.maximum(density, 0), np.nan)
 
 
-def warn_if_impossible(m0: Array, m2: Array) -> None:
-    """The last net under every reader, from the variances of the elevation and of its rate of change."""
-    # The steepness 2π Hs / (g Tz²) is 2 m2 / (π g √m0).
-    too_steep = np.any(m2 * m2 > (_STEEPEST * np.pi * GRAVITY / 2) ** 2 * m0)
+def warn_if_impossible(m0: Array, m2: Array, m1: Callable[[], Array]) -> None:
+    """The last net under every reader, from the moments over ω. The first is asked for only where there is doubt."""
+    # The steepness 2π Hs / (g T²) is 2 ω² √m0 / (π g). Tz is at hand, but a sensor's noise shortens it more than Tm01.
+    limit = (_STEEPEST * np.pi * GRAVITY / 2) ** 2
+    too_steep = np.any(m2 * m2 > limit * m0) and np.any(m1() ** 4 > limit * m0**3)
     if too_steep or np.any(m0 > (_HIGHEST_HS / 4) ** 2):
         fault = "too steep for its period" if too_steep else f"over {_HIGHEST_HS:g} m in Hs, higher than any on record"
         warnings.warn(

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .arrays import Array
 from .cells import Cells, spread_cells
 from .dispersion import wavenumber
-from .grid import Grid, kept_fraction
+from .grid import Grid, kept_fraction, sector_reach
 from .screening import screened
 
 _HARMONICS = np.array([0, 1, 1, 2, 2, 4, 4])
@@ -152,6 +152,28 @@ class Sea:
         variance = (3 * total + 4 * self._harmonic(2, cosine2, sine2) + self._harmonic(4, cosine4, sine4)) / 8
         least = self.lambda20**2 / np.where(self.lambda00 > 0, self.lambda00, 1)  # Cauchy-Schwarz, against round-off
         return np.maximum(variance, least) * (self.lambda20 != 0)
+
+    @property
+    def omega_edges(self) -> Array:
+        """The edges of the spectrum's bands, in rad/s."""
+        return self._grid.omega_edges
+
+    @cached_property
+    def sector_edges(self) -> Array:
+        """As (sector, 2), in degrees clockwise from north that the waves travel to. A lone direction has no width."""
+        directions, centres = self._grid.directions, np.rad2deg(self._grid.travel)
+        below, above = (0, 0) if directions is None or directions.size == 1 else sector_reach(directions)
+        return np.column_stack([centres - below, centres + above])
+
+    @cached_property
+    def variance(self) -> Array:
+        """The variance of the elevation in each band and sector, after the cutoff, on two last axes."""
+        return self._density * (self._band_weights[..., None] * self._grid.sector_widths)
+
+    @cached_property
+    def heading(self) -> Array:
+        """Where the bow points, in the degrees of `sector_edges`."""
+        return np.rad2deg(self._heading) % 360
 
     def moment(self, i: int, j: int) -> Array:
         """The spectral moment λ_ij = ∫ (−k)^i ω^j dS, where k is the wavenumber along the heading."""

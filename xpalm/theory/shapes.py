@@ -23,10 +23,14 @@ def jonswap(freq: Array, hs: Array, tp: Array, gamma: Array) -> Array:
     return _scaled(_peak(freq, tp, gamma, 5), freq, hs)
 
 
+def _depth_factor(freq: Array, depth: Array) -> Array:
+    kh = np.minimum(wavenumber(2 * np.pi * freq, depth) * depth, 50)
+    return np.tanh(kh) ** 2 / (1 + 2 * kh / np.sinh(2 * kh))
+
+
 def tma(freq: Array, hs: Array, tp: Array, gamma: Array, depth: Array) -> Array:
     """JONSWAP times Kitaigorodskii's depth factor, scaled to `hs`."""
-    kh = np.minimum(wavenumber(2 * np.pi * freq, depth) * depth, 50)
-    return _scaled(_peak(freq, tp, gamma, 5) * np.tanh(kh) ** 2 / (1 + 2 * kh / np.sinh(2 * kh)), freq, hs)
+    return _scaled(_peak(freq, tp, gamma, 5) * _depth_factor(freq, depth), freq, hs)
 
 
 def torsethaugen(freq: Array, hs: Array, tp: Array) -> Array:
@@ -64,3 +68,29 @@ def spreading(directions: Array, mean: Array, s: Array) -> Array:
     smooth = np.cos(turn / 2) ** (2 * np.minimum(s, _NARROWEST_SAMPLED))
     weights = np.where(s > _NARROWEST_SAMPLED, np.sin(np.maximum(np.deg2rad(step) - turn, 0)), smooth)
     return weights / (weights.sum(axis=-1, keepdims=True) * step)
+
+
+PERIODS = ("tp", "tm10", "tm01", "tz")
+_RELATIVE = np.geomspace(0.3, 300, 700)  # frequencies over the peak's; the tail beyond holds 1e-5 of m2
+
+
+def _period_over_tp(kind: str, density: Array) -> Array:
+    m = {order: (density @ _RELATIVE ** (order + 1))[..., None] for order in (-1, 0, 1, 2)}
+    return {"tm10": m[-1] / m[0], "tm01": m[0] / m[1], "tz": np.sqrt(m[0] / m[2])}[kind]
+
+
+def peak_period(kind: str, period: Array, gamma: Array, depth: Array | None = None) -> Array:
+    """The Tp of the uncut JONSWAP, or TMA, that has this period. The arguments have a last axis of length 1."""
+    if kind == "tp":
+        return period
+    shape = _peak(_RELATIVE, np.ones(1), gamma, 5)
+    tp = period / _period_over_tp(kind, shape)
+    for _ in range(0 if depth is None else 12):  # the depth factor moves the ratio but little with Tp
+        tp = period / _period_over_tp(kind, shape * _depth_factor(_RELATIVE / tp, np.asarray(depth)))
+    return tp
+
+
+def spreading_exponent(spread: Array) -> Array:
+    """The s of cos-2s that has this circular standard deviation, in degrees."""
+    with np.errstate(divide="ignore"):
+        return np.maximum(2 / np.deg2rad(spread) ** 2 - 1, 0)

@@ -1,7 +1,10 @@
-"""Sofar's Spotter buoys: the dashboard's CSV export and the API's JSON, with all four Fourier coefficients."""
+"""Sofar's Spotter buoys: spectra from the dashboard's CSV and the API's JSON, and displacements from the SD card."""
 
 import json
 import re
+from array import array
+from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +16,12 @@ from ...errors import SpectrumError
 from ...spectra.bands import FOURIER
 from ...theory.arrays import Array
 from ..table_cells import read_table
-from ..text import read_text
+from ..text import read_lines, read_text
 from ..times import from_texts, from_unix
 from .places import LAT_ATTRS, LON_ATTRS
 
 _BANDS = ("frequency", "varianceDensity", *FOURIER)
+_FIRST_FIX = 1e9  # Unix seconds; before the GPS has a fix, the clock starts from 1970
 _NO_SPECTRA = "This Spotter file holds no spectra. Export it again with the frequency data included."
 
 
@@ -68,3 +72,20 @@ def read(path: Path, head: str) -> xr.Dataset:
     for name, attrs in (("latitude", LAT_ATTRS), ("longitude", LON_ATTRS)):
         ds = ds.assign_coords({name[:3]: ("time", fields[name], attrs)}) if name in fields else ds
     return ds.drop_duplicates("time").sortby("time")
+
+
+def recognises_displacements(head: str) -> bool:
+    return re.search(r"GPS_Epoch_Time.*outz", head) is not None
+
+
+def read_displacements(path: Path) -> xr.DataArray:
+    """An SD card's FLT file, in mm. A flag after a row marks a filter that is starting, or a bad fix."""
+    seconds, heave = array("d"), array("d")
+    for line, _ in pairwise(read_lines(path)):  # the last line is empty, or cut short by the power switch
+        cells = line.split(",")
+        with suppress(ValueError, IndexError):
+            time, level = float(cells[1]), np.nan if "".join(cells[5:]).strip() else float(cells[4])
+            if time > _FIRST_FIX:
+                seconds.append(time)
+                heave.append(level)
+    return xr.DataArray(np.array(heave), {"time": from_unix(np.array(seconds))}, attrs={"units": "mm"})

@@ -48,6 +48,11 @@ class _Header:
     quantities: list[_Quantity]
 
     @property
+    def width(self) -> int:
+        """The numbers for each frequency."""
+        return len(self.quantities) if self.directions is None else self.directions.size
+
+    @property
     def density(self) -> int:
         """Its place among the quantities, of which the others may be source terms."""
         names = [quantity.name for quantity in self.quantities]
@@ -117,7 +122,7 @@ def _matrix(lines: NumberedLines, header: _Header, exception: float) -> Array | 
     if keyword != "FACTOR":
         return 0.0 if keyword == "ZERO" else np.nan
     factor = lines.leading(1, "a factor")[0]
-    values = lines.numbers(header.freq.size * np.size(header.directions), "a spectrum").reshape(header.freq.size, -1)
+    values = lines.numbers(header.freq.size * header.width, "a spectrum").reshape(header.freq.size, -1)
     # A hot file names 0 as its exception value, although its zeros are zeros.
     return np.where((values == exception) & (exception != 0), np.nan, values * factor)
 
@@ -143,8 +148,8 @@ def _point(lines: NumberedLines, header: _Header) -> Array | float:
 
 def _records(lines: NumberedLines, header: _Header) -> tuple[list[object], Array]:
     """The label of each step, and its values as (step, point, frequency, direction or quantity)."""
-    last = len(header.quantities) if header.directions is None else header.directions.size
-    shape, labels, steps = (len(header.points), header.freq.size, last), [], []
+    shape, labels = (len(header.points), header.freq.size, header.width), []
+    steps: list[Array] = []
     while lines.peek() or not steps:
         if header.time_coding:
             labels.append(_time(lines, header.time_coding))

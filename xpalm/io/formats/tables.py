@@ -184,7 +184,7 @@ def _down(others: list[Column], roles: dict[str, list[Column]], across: _Axis) -
     if len(halves := re.split(r"\s*\\\s*|(?<=[)\]\s])/\s*|/(?=(?i:dir|freq|theta))", corner.header)) == 2:
         corner = replace(corner, header=halves[0].strip())
         return {role: corner for role in ("frequency", "direction") if _role(corner) == role}
-    if named := {role: roles[role][0] for role in ("frequency", "direction") if role in roles}:
+    if named := {role: columns[0] for role, columns in roles.items() if role in ("frequency", "direction")}:
         return named
     if across.labels.dtype.kind == "M" or np.ptp(across.labels) > 90 > np.ptp(corner.numbers()):
         return {"frequency": corner}

@@ -66,7 +66,8 @@ def _read_directional(lines: NumberedLines, bands: int, sectors: int, sites: int
     check_axis_size(bands, MOST_FREQUENCIES, "frequencies")
     check_axis_size(sectors, MOST_DIRECTIONS, "directions")
     freq, directions = lines.numbers(bands, "the frequencies"), _even(lines.numbers(sectors, "the directions"))
-    times, points, spectra = [], [], []
+    times: list[np.datetime64] = []
+    points, spectra = [], []
     while lines.peek() or not times:
         times.append(_time(lines, lines.take("a time")))
         for _ in range(sites):
@@ -100,7 +101,7 @@ def _read_tables(lines: NumberedLines) -> xr.Dataset:
     times = list(dict.fromkeys(times))
     if len({len(table) for table in tables}) != 1 or not tables[0] or len(tables) % len(times):
         raise SpectrumError("The tables of spectra differ in length. The file is truncated: fetch it again.")
-    values = np.reshape(tables, (len(times), -1, len(tables[0]), 5))
+    values: Array = np.reshape(tables, (len(times), -1, len(tables[0]), 5))
     values[values <= -999] = np.nan
     columns = {
         name: (("time", "site", "frequency"), values[..., n]) for n, name in enumerate(("f", "th1m", "sth1m"), 2)

@@ -1,6 +1,7 @@
 """Sampling one question to a tolerance: pilot runs tune the mixture, and fresh samples then give the answer."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,12 @@ class Answer(NamedTuple):
     unclosed: Array  # the part of the value that comes from waves longer than the profile
 
 
+@lru_cache(maxsize=64)
+def _key(seed: int, stage: int) -> np.uint64:
+    """Unrelated from stage to stage: an answer that met its pilot's samples again would be biased."""
+    return np.random.SeedSequence([seed, stage]).generate_state(1, np.uint64)[0]
+
+
 @dataclass(frozen=True)
 class Sampler:
     """The question's weights have a row for each speed, scaled to a mean of 1. The first steers the tuning."""
@@ -53,10 +60,7 @@ class Sampler:
         question = self.question._replace(
             weights=np.ascontiguousarray(weights.reshape(groups, WIDTH, 4).swapaxes(1, 2))
         )
-        sums, key = (
-            np.zeros((groups, levels, 3, WIDTH)),
-            np.uint64((self.seed * 1_000_003 + stage) * 0x9E3779B97F4A7C15 % 2**64),
-        )
+        sums, key = np.zeros((groups, levels, 3, WIDTH)), _key(self.seed, stage)
         with collector_paused_while_compiling(sample):
             count = sample(self.profiles, drawn, question, normal_pool(), key, batches, sums.reshape(-1, WIDTH), kept)
         return sums.transpose(0, 3, 1, 2).reshape(-1, levels, 3)[: speeds.size], count

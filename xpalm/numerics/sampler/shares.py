@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -130,7 +131,7 @@ class _Problem:
 
 def _on_one_axis(cases: list[Case]) -> list[tuple[Case, Array, list[int]]]:
     """Joint cases with their bows and members. Opposite headings share their profiles, and W_t changes sign."""
-    axes: dict[tuple[object, ...], list[tuple[int, float]]] = {}
+    axes: dict[tuple[Any, ...], list[tuple[int, float]]] = {}
     for number, case in enumerate(cases):
         half_turns, axis = divmod(round(case.heading / math.pi, 11), 1)
         key = (round(axis, 11), case.cells, case.criteria, case.skewness, case.levels.tobytes())
@@ -139,7 +140,7 @@ def _on_one_axis(cases: list[Case]) -> list[tuple[Case, Array, list[int]]]:
     for (axis, *_), members in axes.items():
         speeds = [cases[number].speeds for number, _ in members]
         bows = np.repeat([bow for _, bow in members], [part.size for part in speeds])
-        case = cases[members[0][0]]._replace(heading=math.pi * axis, speeds=np.concatenate(speeds))  # type: ignore[operator]
+        case = cases[members[0][0]]._replace(heading=math.pi * axis, speeds=np.concatenate(speeds))
         joint.append((case, bows, [number for number, _ in members]))
     return joint
 
@@ -149,7 +150,8 @@ def shares(cases: list[Case], options: Options) -> list[Array]:
     if options.in_time:
         lines = Lines.in_time((case.cells, case.heading, float(case.speeds[0])) for case in cases)
         return [_Problem(lines, sea, case, np.ones(1), options).solve() for sea, case in enumerate(cases)]
-    joint, results = _on_one_axis(cases), {}
+    joint = _on_one_axis(cases)
+    results: dict[int, Array] = {}
     lines = Lines.along((case.cells, case.heading) for case, _, _ in joint)
     for sea, (case, bows, members) in enumerate(joint):
         ends = np.cumsum([cases[number].speeds.size for number in members[:-1]], dtype=int)

@@ -1,0 +1,64 @@
+"""`xpalm compare`: a measured record beside the prediction."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+import pandas as pd
+import xarray as xr
+
+from ..climate import comparison
+from ..errors import ArgumentError
+from ..io.elevation import open_elevation
+from .options import parse_interval
+from .plotting import check_figure_path, check_table_path, save, without_a_screen
+
+_COLUMNS = ("observed", "predicted", "low", "high", "gaussian")
+_PRINTED = {"height": (0, 1, 1.25, 1.5, 1.75, 2), "crest": (0.5, 0.75, 0.9, 1, 1.25)}
+
+
+def _gauge(record: xr.DataArray, name: str | None) -> xr.DataArray:
+    names = [str(label) for label in record.gauge.values] if "gauge" in record.dims else []
+    if not names or name in names:
+        return record.isel(gauge=names.index(str(name))) if names else record
+    if name is not None:
+        raise ArgumentError(f"--gauge {name}: the gauges are {', '.join(names)}.")
+    click.echo(
+        f"The record has the gauges {', '.join(names)}. This is the first; choose another with --gauge.", err=True
+    )
+    return record.isel(gauge=0)
+
+
+def _table(counts: xr.Dataset) -> pd.DataFrame:
+    parts = {kind: pd.DataFrame({name: counts[f"{kind}_{name}"].to_series() for name in _COLUMNS}) for kind in _PRINTED}
+    return pd.concat(parts, names=["quantity", "share_of_hs"])
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True)
+@click.option("-o", "--output", type=click.Path(path_type=Path), help="The figure.  [default: NAME-compare.png]")
+@click.option("--table", type=click.Path(path_type=Path), help="Also write the whole table to this .csv file.")
+@click.option("--units", metavar="TEXT", help="Of the elevations, if the file does not say.")
+@click.option("--sample-rate", metavar="VALUE", help="Such as 2.5Hz, if the file has no times.")
+@click.option("--gauge", metavar="NAME", help="Which of several gauges.")
+@click.option("--segment", default="30min", show_default=True, metavar="VALUE")
+@click.option("--band", metavar="LOW:HIGH", help="The frequencies that are waves, such as 0.03:0.45Hz.")
+@click.option("--depth", metavar="VALUE", help="By default deep water.")
+@click.option("--spreading", metavar="S", help="Of cos(Δθ/2)^2s, for the skewness. By default long-crested.")
+@click.option("--skewness", metavar="VALUE", help="In place of that from the spectra.")
+@click.option("--overwrite", is_flag=True, help="Replace the figure and the table.")
+def compare(files: tuple[str, ...], output: Path | None, table: Path | None, overwrite: bool, **options: Any) -> None:
+    """Count the waves in a measured record, and set them beside the prediction."""
+    output = output or Path(f"{Path(files[0]).stem.replace('*', '')}-compare.png")
+    check_figure_path(output, overwrite)
+    check_table_path(table, overwrite)
+    record = open_elevation(files, sample_rate=options.pop("sample_rate"), units=options.pop("units"))
+    options["band"] = options["band"] and parse_interval(options["band"], "band")
+    counts = comparison.compare(_gauge(record, options.pop("gauge")), **options)
+    whole = _table(counts)
+    click.echo("Waves above each share of Hs. The 95 % sampling band of the prediction runs from low to high.")
+    click.echo(whole.loc[[(kind, level) for kind, levels in _PRINTED.items() for level in levels]].round(1).to_string())
+    save(without_a_screen().exceedance(counts)[0].figure, output)
+    if table:
+        whole.to_csv(table)
+        click.echo(f"Wrote {table}")

@@ -1,0 +1,1 @@
+"""Measured records of the surface: their quality, their spectra and their waves."""

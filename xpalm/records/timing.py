@@ -1,0 +1,63 @@
+"""A record on evenly spaced times. Samples that a logger skipped become NaN, so that a gap is seen as one."""
+
+import numpy as np
+import xarray as xr
+
+from ..errors import ArgumentError, TooLargeError
+from ..theory.arrays import Array
+from ..units import conversion_factor, units_of
+
+MOST_SAMPLES = 400_000_000  # of one gauge, with its gaps: five years at 2.5 Hz
+_SLAB = 2**20
+_JITTER = 0.3  # of a step
+
+
+def seconds_per_unit(time: xr.DataArray) -> float:
+    if time.dtype.kind in "Mm":
+        return float(np.timedelta64(1, np.datetime_data(time.dtype)[0]) / np.timedelta64(1, "s"))  # type: ignore[call-overload]
+    return conversion_factor(units_of(time) or "s", "s", "time")
+
+
+def _is_even(ticks: Array, step: float) -> bool:
+    slabs = (ticks[start : start + _SLAB + 1] for start in range(0, ticks.size - 1, _SLAB))
+    return step > 0 and all(np.abs(np.diff(slab) - step).max() < _JITTER * step for slab in slabs)
+
+
+def _places(ticks: Array) -> tuple[Array, float]:
+    """The number of each sorted sample on the even grid, and that grid's step."""
+    gaps = np.diff(ticks).astype(float)
+    usual = float(np.median(gaps))
+    steps = np.round(gaps / usual) if usual > 0 else 0 * gaps
+    if np.mean((steps == 1) & (np.abs(gaps - usual) < _JITTER * usual)) < 0.8:
+        raise ArgumentError(
+            "The times are not evenly spaced. If they are only rounded, pass sample_rate to open_elevation; "
+            "otherwise interpolate the record to an even step."
+        )
+    if steps.sum() > min(MOST_SAMPLES, max(100 * ticks.size, 10**7)):
+        raise TooLargeError(
+            f"The record is nearly all gaps, or has more than the limit of {MOST_SAMPLES:,} samples with them. "
+            "Look for a wrong time, or open its parts one by one."
+        )
+    return np.append(0, np.cumsum(steps)).astype(np.int64), float(gaps[steps == 1].mean())
+
+
+def on_even_times(record: xr.DataArray) -> tuple[xr.DataArray, float]:
+    """The record, and its step in seconds. Of samples with one time, the first stays."""
+    if "time" not in record.dims or "time" not in record.coords or record.time.dtype.kind not in "Mmfiu":
+        raise ArgumentError("A record needs a dimension `time`, with dates or seconds. See xpalm.open_elevation.")
+    time, unit = record.time.values, seconds_per_unit(record.time)
+    if time.size < 16:
+        raise ArgumentError(f"A record of {time.size} samples is too short to hold waves.")
+    ticks = time.view(np.int64) if time.dtype.kind in "Mm" else time
+    step = float(ticks[-1] - ticks[0]) / (ticks.size - 1)
+    if _is_even(ticks, step):
+        return record, step * unit
+    order = np.argsort(time, kind="stable")[: record.time.count().item()]
+    places, step = _places(ticks[order])
+    source = np.full(places[-1] + 1, -1)
+    source[places[::-1]] = order[::-1]
+    offsets = np.arange(source.size) * step
+    even = time[order[0]] + (np.round(offsets).astype(np.int64) if time.dtype.kind in "Mm" else offsets)
+    filled = record.isel(time=np.maximum.accumulate(source) if np.all(np.diff(order) > 0) else source)
+    filled = filled.assign_coords(time=("time", even, record.time.attrs))
+    return filled.where(xr.DataArray(source >= 0, dims="time")).assign_attrs(record.attrs), step * unit
