@@ -18,14 +18,30 @@ DATA = Path(__file__).parents[1] / "data"
 SPEEDS = np.linspace(2, 11, 10)
 HEADINGS = np.arange(0, 360, 30)
 DANGER = {"cutoff": "25 m", "min_height": "6 m", "half_length": ("30 m", "90 m"), "rtol": 0.05}
+PAPER_SEA = xpalm.jonswap(11.5, 12.25, gamma=1, cutoff="1.25 rad/s")
 STORM_HS = 4.0
+
+
+def has_avx512() -> bool:
+    return Path("/proc/cpuinfo").exists() and "avx512f" in Path("/proc/cpuinfo").read_text()
 
 
 def machine() -> str:
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
     model = next((line.split(":")[1].strip() for line in lines if "model name" in line), platform.processor())
-    return f"{model}, {os.cpu_count()} cores, Python {platform.python_version()}, xpalm {xpalm.__version__}"
+    vectors = "with AVX-512" if has_avx512() else "without AVX-512"
+    return f"{model}, {vectors}, {os.cpu_count()} cores, Python {platform.python_version()}, xpalm {xpalm.__version__}"
+
+
+def heading() -> None:
+    print(machine())
+    print(f"{'job':<46}{'xpalm, ms':>10}{'peer, ms':>12}{'ratio':>10}{'target':>8}")
+
+
+def show(job: str, own: float, peer: float, target: float) -> None:
+    verdict = "met" if peer / own >= target else "MISSED"
+    print(f"{job:<46}{own * 1e3:>10.2f}{peer * 1e3:>12.2f}{peer / own:>10.2f}{target:>8.5g}  {verdict}", flush=True)
 
 
 def seconds(*jobs: Callable[[], object], repeats: int = 5) -> list[float]:

@@ -1,21 +1,14 @@
 """xpalm beside its peers, in one run and on one thread."""
 
-from common import DANGER, DATA, HEADINGS, SPEEDS, machine, seconds, storm_records, synthetic_hindcast  # isort: skip
+from common import DANGER, DATA, HEADINGS, PAPER_SEA, SPEEDS, heading, seconds, show, storm_records, synthetic_hindcast  # isort: skip
 
 import appendix
 import numpy as np
 import pandas as pd
 import wavespectra  # noqa: F401  # adds the accessor `.spec`
+from common import has_avx512
 
-import xpalm
-
-PAPER_SEA = xpalm.jonswap(11.5, 12.25, gamma=1, cutoff="1.25 rad/s")
 TIMED_INTEGRALS = 100
-
-
-def show(job: str, own: float, peer: float, target: float) -> None:
-    verdict = "met" if peer / own >= target else "MISSED"
-    print(f"{job:<46}{own * 1e3:>10.2f}{peer * 1e3:>12.2f}{peer / own:>10.2f}{target:>8g}  {verdict}", flush=True)
 
 
 def three_densities() -> None:
@@ -30,7 +23,7 @@ def three_densities() -> None:
     # Ten in a row take about as long as the peer's hundred, so both meet the same spells of a busy machine.
     own, peer = seconds(lambda: [densities() for _ in range(10)], appendix.integrals(PAPER_SEA, TIMED_INTEGRALS))
     whole_peer = peer / TIMED_INTEGRALS * appendix.INTEGRALS
-    show(f"three densities (off by {worst:.4f} of 0.012)", own / 10, whole_peer, 10_000)
+    show(f"three densities (off by {worst:.4f} of 0.012)", own / 10, whole_peer, 15_000 if has_avx512() else 11_000)
 
 
 def dangerous_waves() -> None:
@@ -47,7 +40,7 @@ def dangerous_waves() -> None:
 
 def closed_forms() -> None:
     seas = synthetic_hindcast(87_600)
-    show("moments", *seconds(lambda: seas.palm.moments(heading=45), lambda: seas.efth.spec.hs()), 1)
+    show("moments", *seconds(lambda: seas.palm.moments(heading=45), lambda: seas.efth.spec.hs()), 1.5)
     times = seconds(
         lambda: seas.palm.overtaking_rate(SPEEDS, heading=np.arange(0, 360, 10)),
         lambda: (seas.efth.spec.hs(), seas.efth.spec.tm02(), seas.efth.spec.dm()),
@@ -62,7 +55,6 @@ def two_cores() -> None:
 
 
 if __name__ == "__main__":
-    print(machine())
-    print(f"{'job':<46}{'xpalm, ms':>10}{'peer, ms':>12}{'ratio':>10}{'target':>8}")
+    heading()
     for benchmark in (three_densities, dangerous_waves, closed_forms, two_cores):
         benchmark()

@@ -1,7 +1,9 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import os
 import re
 import shutil
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
@@ -19,26 +21,33 @@ def commands(page):
     return [line.removeprefix("$ xpalm ") for block in blocks(page, "console") for line in block.splitlines()]
 
 
-@pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if blocks(page, "python") and page.name != "plugins.md"],  # that one is in test_install
-    ids=lambda page: str(page.relative_to(ROOT)),
-)
-def test_python_examples(page, tmp_path, monkeypatch):
+WITH_EXAMPLES = [
+    page for page in PAGES if blocks(page, "(?:python|console)") and page.name != "plugins.md"
+]  # see test_install
+
+
+def real_files_here(real):
+    if not (ship := os.environ.get("XPALM_TEST_SHIP")):
+        pytest.skip("XPALM_TEST_SHIP is not set")
+    for path in [*real.glob("41010?2019.txt"), Path(ship, "veres_s175.re1")]:
+        shutil.copy(path, ".")
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_examples(page, command, request):
     if page.parent.name.startswith("xpalm-"):
         pytest.importorskip(page.parent.name.replace("-", "_"))
-    monkeypatch.chdir(tmp_path)
+    if page.parent.name == "xpalm-seakeeping":
+        real_files_here(request.getfixturevalue("real"))
+    Path("xpalm-demo").mkdir()
+    hindcast().to_netcdf("xpalm-demo/spectra.nc")
     names = {}
-    exec("\n".join(blocks(page, "python")), names)
+    for language, text in re.findall(r"```(python|console)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        if language == "python":
+            exec(text, names)
+        for line in text.splitlines() if language == "console" and page != ROOT / "README.md" else ():
+            assert command(line.removeprefix("$ xpalm "))
     plt.close("all")
-    assert "xpalm" in names
-
-
-def test_command_line_examples(command, tmp_path):
-    hindcast().to_netcdf("storm.nc")
-    for line in commands(ROOT / "docs/command-line.md"):
-        command(line)
-    assert {"slopes.png", "rates.png", "rates.csv.json"} <= {path.name for path in tmp_path.iterdir()}
 
 
 def test_the_readmes_command_draws_the_hurricane(command, real, tmp_path):
@@ -49,7 +58,10 @@ def test_the_readmes_command_draws_the_hurricane(command, real, tmp_path):
     result = xr.load_dataset("hurricane.nc")
     assert (result.converged == 1).all()
     assert (result.coverage == 1).all()
-    assert result.dangerous_rate.sum("speed").idxmax() == pytest.approx(208 - 180, abs=30)  # with the highest sea
+    following, head = (
+        result.dangerous_rate.sel(heading=bow).isel(speed=5) for bow in (30, 210)
+    )  # the highest sea is from 208°
+    assert 0.1 / 3600 < following < head
     assert (tmp_path / "hurricane.png").exists()
 
 

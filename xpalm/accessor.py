@@ -14,10 +14,26 @@ from .registry import estimators
 @xr.register_dataarray_accessor("palm")
 @xr.register_dataset_accessor("palm")
 class PalmAccessor:
-    """The waves of these spectra, in space and as they overtake a ship. Plugins appear as further methods.
+    """`ds.palm`: the waves of these spectra, in space and as a ship meets them. Plugins appear as further methods.
 
-    Every estimator takes `heading` (clockwise from north) or `relative_heading` (0 is following seas, the default),
-    `depth` and `cutoff`. Bare numbers are SI and degrees; a sequence adds a dimension. See docs/estimators.md.
+    A physical argument is a number in SI or degrees, a string with units, a pint Quantity, a DataArray, or a sequence
+    of these, which adds a dimension. Every estimator takes these four:
+
+    Parameters
+    ----------
+    heading
+        Where the bow points, in degrees clockwise from north.
+    relative_heading
+        In place of `heading`: degrees clockwise from where the waves travel to. 0, the default, is following seas.
+    depth
+        In m. By default the dataset's own, or else deep water.
+    cutoff
+        Drops shorter waves. It is a frequency, period or wavelength, and always has units.
+
+    Examples
+    --------
+    >>> round(float(xpalm.jonswap(7, 10).palm.moments(cutoff="25 m").hs), 1)
+    6.9
     """
 
     def __init__(self, spectra: xr.Dataset | xr.DataArray) -> None:
@@ -55,10 +71,30 @@ class PalmAccessor:
         gamma: Physical = None,
         spread: Physical = None,
     ) -> xr.Dataset:
-        """The standard form: `efth` per Hz and degree over ascending `freq` and `dir` (from), with the depth in `dpt`.
+        """The standard form. Estimators call this themselves; call it to declare what a dataset does not say.
 
-        The keywords declare what the dataset does not say: the names of its density and axes, their units, and
-        whether directions are "from", "to" or "cartesian". Unusable records become NaN. See docs/inputs.md.
+        Parameters
+        ----------
+        spectrum, frequency, direction
+            The names of the density and of its axes.
+        units, frequency_units, direction_units
+            Their units.
+        direction_convention
+            "from" or "to", clockwise from north, or "cartesian": to, anticlockwise from east.
+        gamma, spread
+            For bulk parameters: JONSWAP's peak enhancement, and the directional spread in degrees.
+
+        Returns
+        -------
+        xarray.Dataset
+            `efth` in m² s per degree over `freq` in Hz and `dir` (from), with any depth in `dpt`. Unusable records are
+            NaN.
+
+        Examples
+        --------
+        >>> mine = xr.Dataset({"S": ("f", [2.0, 12, 4])}, {"f": [0.08, 0.1, 0.12]})
+        >>> mine.palm.standardize(units="m2/Hz", frequency_units="Hz").efth.units
+        'm2 s'
         """
         from .spectra.standard import standardize
 
@@ -95,7 +131,44 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """Whole waves."""
+        """How often a zero-crossing wave reaches the ship whose shape along the heading meets all the criteria.
+
+        Parameters
+        ----------
+        speed
+            Through the water, in m/s. On a voyage, by default its own.
+        side
+            "both", "astern" or "ahead".
+        min_height, min_crest
+            From trough to crest, and from the mean level to the crest, in m.
+        min_steepness
+            Of height / half-length.
+        wavelength, half_length
+            Each (shortest, longest) in m: between the outer crossings, and from crest to trough. An end may be None.
+        duration
+            What the risk is for, in s. By default an hour, or a voyage's legs.
+        skewness
+            Of the surface. By default the second-order value from the spectrum; 0 is the Gaussian sea.
+        rtol, seed
+            The accuracy aimed for, and the seed of the random numbers.
+        atol
+            An error in `probability` that is good enough.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `rate` of all such waves and `dangerous_rate` of those that count, in 1/s; their share `probability`, with
+            `probability_error`; the `risk` of at least one in `duration`; `converged`; and the `skewness` used.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> waves = sea.palm.encountered_waves("12 kn", min_height="9 m", relative_heading=180)
+        >>> 20 < 3600 * float(waves.dangerous_rate) < 30
+        True
+        """
         return self._forward("encountered_waves", locals())
 
     def recorded_waves(
@@ -116,7 +189,41 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """Recorded waves."""
+        """How often a gauge on the ship's track records a down-crossing wave that meets all the criteria.
+
+        Parameters
+        ----------
+        speed
+            In m/s. By default 0, as for a buoy, or a voyage's own.
+        min_height, min_crest
+            From trough to crest, and from the mean level to the crest, in m.
+        period
+            The (shortest, longest) encounter period, in s. An end may be None.
+        in_a_row
+            A wave counts if it ends a row of this many that all meet the criteria. Up to 10.
+        duration
+            What the risk is for, in s. By default an hour, or a voyage's legs.
+        skewness
+            Of the surface. By default the second-order value from the spectrum; 0 is the Gaussian sea.
+        rtol, seed
+            The accuracy aimed for, and the seed of the random numbers.
+        atol
+            An error in `probability` that is good enough.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `rate` of all such waves and `dangerous_rate` of those that count, in 1/s; their share `probability`, with
+            `probability_error`; the `risk` of at least one in `duration`; `converged`; and the `skewness` used.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> sea.palm.recorded_waves(min_height="7 m", in_a_row=[1, 2]).probability.values.round(2).tolist()
+        [0.1, 0.03]
+        """
         return self._forward("recorded_waves", locals())
 
     def moments(
@@ -127,7 +234,24 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """Significant wave height `hs` and the moments `lambda00`, `lambda20`, `lambda11`, `lambda02`, `lambda40`."""
+        """The significant wave height, and the spectral moments along the heading.
+
+        Parameters
+        ----------
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `hs` in m, and `lambda00`, `lambda20`, `lambda11`, `lambda02` and `lambda40` in SI.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> round(float(sea.palm.moments().hs), 1)
+        6.9
+        """
         return self._forward("moments", locals())
 
     def overtaking_rate(
@@ -140,7 +264,28 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """The `rate` per second at which waves overtake the ship, crossing `level`."""
+        """How often waves overtake the ship, by (7.13).
+
+        Parameters
+        ----------
+        speed
+            Through the water, in m/s. On a voyage, by default its own.
+        level
+            The height above the mean that they cross, in m.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `rate` in 1/s.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> round(3600 * float(sea.palm.overtaking_rate(7).rate))
+        177
+        """
         return self._forward("overtaking_rate", locals())
 
     def spatial_slope(
@@ -153,7 +298,28 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """The slope at wave centres: `cdf`, `sf`, `pdf`, `slope_quantile`, `mean_slope`, `rate`."""
+        """The slope at the centres of the waves along the heading at one instant. It is negative.
+
+        Parameters
+        ----------
+        slope
+            Where to evaluate the distribution.
+        quantile
+            Shares of the waves, from 0 to 1.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `cdf`, `sf`, `pdf`, `slope_quantile`, `mean_slope`, and `rate` in 1/m.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> round(float(sea.palm.spatial_slope(slope=-0.1).cdf), 2)
+        0.69
+        """
         return self._forward("spatial_slope", locals())
 
     def encountered_slope(
@@ -167,7 +333,30 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """The slope of overtaking waves: `cdf`, `sf`, `pdf`, `slope_quantile`, `mean_slope`, `rate`."""
+        """The slope at the centres of the waves that overtake the ship. It is negative.
+
+        Parameters
+        ----------
+        speed
+            Through the water, in m/s. On a voyage, by default its own.
+        slope
+            Where to evaluate the distribution.
+        quantile
+            Shares of the waves, from 0 to 1.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `cdf`, `sf`, `pdf`, `slope_quantile`, `mean_slope`, and `rate` in 1/s.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> round(float(sea.palm.encountered_slope(7, slope=-0.1).cdf), 2)
+        0.6
+        """
         return self._forward("encountered_slope", locals())
 
     def spatial_velocity(
@@ -181,7 +370,30 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """The velocity of wave centres: `cdf`, `sf`, `pdf`, `velocity_quantile`, `mean_velocity`, `rate`."""
+        """The velocity of the centres of the waves along the heading at one instant.
+
+        Parameters
+        ----------
+        velocity
+            Where to evaluate the distribution, in m/s.
+        quantile
+            Shares of the waves, from 0 to 1.
+        given_slope
+            Only the waves with this slope, which is negative.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `cdf`, `sf`, `pdf` in s/m, `velocity_quantile` and `mean_velocity` in m/s, and `rate` in 1/m.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> round(float(sea.palm.spatial_velocity(quantile=0.5).velocity_quantile))
+        11
+        """
         return self._forward("spatial_velocity", locals())
 
     def encountered_velocity(
@@ -196,7 +408,32 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """The velocity of overtaking waves: `cdf`, `sf`, `pdf`, `velocity_quantile`, `rate`."""
+        """The velocity of the centres of the waves that overtake the ship.
+
+        Parameters
+        ----------
+        speed
+            Through the water, in m/s. On a voyage, by default its own.
+        velocity
+            Where to evaluate the distribution, in m/s.
+        quantile
+            Shares of the waves, from 0 to 1.
+        given_slope
+            Only the waves with this slope, which is negative.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `cdf`, `sf`, `pdf` in s/m, `velocity_quantile` in m/s, and `rate` in 1/s.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> round(float(sea.palm.encountered_velocity(7, quantile=0.5).velocity_quantile))
+        13
+        """
         return self._forward("encountered_velocity", locals())
 
     def spatial_height_length(
@@ -211,7 +448,28 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """Height and half-length in space: `pdf`, `pdf_error`, `mean_height`, `mean_half_length`, `rate`."""
+        """Height and half-length, between nearest extrema, of the waves along the heading at one instant.
+
+        Parameters
+        ----------
+        height, half_length
+            Where to evaluate their joint density, in m.
+        rtol, seed
+            The accuracy aimed for, and the seed of the random numbers.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `pdf` and `pdf_error` in 1/m², `mean_height` and `mean_half_length` in m, `converged`, and `rate` in 1/m.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> round(float(sea.palm.spatial_height_length(height=4, half_length=50).mean_height))
+        3
+        """
         return self._forward("spatial_height_length", locals())
 
     def encountered_height_length(
@@ -227,7 +485,30 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """Height and half-length of overtaking waves: `pdf`, `pdf_error`, `mean_height`, `mean_half_length`, `rate`."""
+        """Height and half-length, between nearest extrema, of the waves that overtake the ship.
+
+        Parameters
+        ----------
+        speed
+            Through the water, in m/s. On a voyage, by default its own.
+        height, half_length
+            Where to evaluate their joint density, in m.
+        rtol, seed
+            The accuracy aimed for, and the seed of the random numbers.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `pdf` and `pdf_error` in 1/m², `mean_height` and `mean_half_length` in m, `converged`, and `rate` in 1/s.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> round(float(sea.palm.encountered_height_length(7, height=4, half_length=50).mean_height))
+        4
+        """
         return self._forward("encountered_height_length", locals())
 
     def spatial_extrema(
@@ -244,7 +525,30 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """Distances and heights of crest and trough in space: `pdf`, `pdf_error`, `rate`."""
+        """The nearest crest and trough of the waves along the heading at one instant, by (7.7).
+
+        Parameters
+        ----------
+        crest_distance, trough_distance
+            From the wave's centre, in m.
+        crest_height, trough_height
+            Above the mean level, in m. The second is negative.
+        rtol, seed
+            The accuracy aimed for, and the seed of the random numbers.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `pdf` and `pdf_error` in 1/m⁴, `converged`, and `rate` in 1/m.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> f"{float(sea.palm.spatial_extrema(25, 25, 2, -2).pdf):.0e}"
+        '3e-05'
+        """
         return self._forward("spatial_extrema", locals())
 
     def encountered_extrema(
@@ -262,7 +566,32 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """Distances and heights of crest and trough of overtaking waves: `pdf`, `pdf_error`, `rate`."""
+        """The nearest crest and trough of the waves that overtake the ship, by (7.12).
+
+        Parameters
+        ----------
+        speed
+            Through the water, in m/s. On a voyage, by default its own.
+        crest_distance, trough_distance
+            From the wave's centre, in m.
+        crest_height, trough_height
+            Above the mean level, in m. The second is negative.
+        rtol, seed
+            The accuracy aimed for, and the seed of the random numbers.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `pdf` and `pdf_error` in 1/m⁴, `converged`, and `rate` in 1/s.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> f"{float(sea.palm.encountered_extrema(7, 25, 25, 2, -2).pdf):.0e}"
+        '7e-05'
+        """
         return self._forward("encountered_extrema", locals())
 
     def spatial_steepness(
@@ -276,7 +605,28 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """Height / half-length in space: `cdf`, `sf`, `pdf`, `sf_error`, `pdf_error`, `rate`."""
+        """Height / half-length, between nearest extrema, of the waves along the heading at one instant.
+
+        Parameters
+        ----------
+        steepness
+            Where to evaluate the distribution.
+        rtol, seed
+            The accuracy aimed for, and the seed of the random numbers.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `cdf`, `sf` and `pdf`, with `sf_error` and `pdf_error`; `converged`; and `rate` in 1/m.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> round(float(sea.palm.spatial_steepness(steepness=0.1).sf), 1)
+        0.5
+        """
         return self._forward("spatial_steepness", locals())
 
     def encountered_steepness(
@@ -291,7 +641,30 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """Height / half-length of overtaking waves: `cdf`, `sf`, `pdf`, `sf_error`, `rate`."""
+        """Height / half-length, between nearest extrema, of the waves that overtake the ship.
+
+        Parameters
+        ----------
+        speed
+            Through the water, in m/s. On a voyage, by default its own.
+        steepness
+            Where to evaluate the distribution.
+        rtol, seed
+            The accuracy aimed for, and the seed of the random numbers.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `cdf`, `sf` and `pdf`, with `sf_error` and `pdf_error`; `converged`; and `rate` in 1/s.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> round(float(sea.palm.encountered_steepness(7, steepness=0.1).sf), 1)
+        0.6
+        """
         return self._forward("encountered_steepness", locals())
 
     def dangerous_waves(
@@ -309,9 +682,36 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """Waves that meet all criteria: `probability`, `probability_error`, `dangerous_rate`, `risk`, `rate`.
+        """How often one of the paper's waves, between nearest extrema, overtakes the ship and meets all the criteria.
 
-        `cutoff` is required: docs/cutoff.md tells how to choose it from the ship's length.
+        It requires a `cutoff`, because ripples split such waves. To judge a ship, use `encountered_waves`.
+
+        Parameters
+        ----------
+        speed
+            Through the water, in m/s. On a voyage, by default its own.
+        min_height, min_steepness
+            In m, and of height / half-length.
+        half_length
+            The (shortest, longest) distance from crest to trough, in m. An end may be None.
+        duration
+            What the risk is for, in s. By default an hour, or a voyage's legs.
+        rtol, seed
+            The accuracy aimed for, and the seed of the random numbers.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `rate` of all such waves and `dangerous_rate` of those that count, in 1/s; their share `probability`, with
+            `probability_error`; the `risk` of at least one in `duration`; `converged`.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> round(float(sea.palm.dangerous_waves(7, min_height=7, cutoff="25 m").probability), 1)
+        0.1
         """
         return self._forward("dangerous_waves", locals())
 
@@ -326,7 +726,29 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """Waves counted in a simulated sea, along `wave`: in space, or overtaking if `speed` is given."""
+        """Waves between nearest extrema, counted in a simulated sea with no Rice formula.
+
+        Parameters
+        ----------
+        speed
+            In m/s, to count those that overtake. By default they are counted in space.
+        waves, seed
+            How many to count, and the seed of the random numbers.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            Along `wave`: `slope`, `velocity` in m/s, and `height`, `half_length` and the four extrema in m. Also
+            `rate`.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> sea.palm.simulate(7, waves=100).height.size
+        100
+        """
         return self._forward("simulate", locals())
 
     def simulate_elevation(
@@ -342,7 +764,32 @@ class PalmAccessor:
         depth: Physical = None,
         cutoff: Physical = None,
     ) -> xr.Dataset:
-        """A synthetic record."""
+        """A synthetic record of the surface at a gauge on the ship's track.
+
+        Parameters
+        ----------
+        duration, step
+            Of the record, and between its samples, in s. It may have up to 30 million.
+        speed
+            In m/s.
+        skewness
+            Of the surface. By default the second-order value from the spectrum; 0 is the Gaussian sea.
+        seed
+            Of the random numbers.
+        heading, relative_heading, depth, cutoff
+            See `PalmAccessor`.
+
+        Returns
+        -------
+        xarray.Dataset
+            `elevation` in m over `time` in s, and the `skewness` used.
+
+        Examples
+        --------
+        >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
+        >>> sea.palm.simulate_elevation("10 min", "0.5 s").elevation.size
+        1200
+        """
         keywords = {key: value for key, value in locals().items() if key != "self"}
         from .builtin.elevation import simulate_elevation
 

@@ -109,12 +109,43 @@ class Estimators(Mapping[str, Estimator]):
 
 
 def estimators() -> Estimators:
-    """A mapping of every available estimator by name: built in, installed as a plugin, or registered."""
+    """Every available estimator: built in, installed as a plugin, or registered.
+
+    Returns
+    -------
+    Mapping
+        By name. Its method `problems()` tells why a plugin cannot be used.
+
+    Examples
+    --------
+    >>> "encountered_waves" in xpalm.estimators()
+    True
+    """
     return Estimators()
 
 
 def register(estimator: Estimator) -> Estimator:
-    """Makes an estimator `ds.palm.<name>` in this process. Registering its name again replaces it."""
+    """Makes an estimator a method of `ds.palm` in this process. Registering its name again replaces it.
+
+    Parameters
+    ----------
+    estimator
+        What `xpalm.estimator` made.
+
+    Returns
+    -------
+    Estimator
+        The same, so that this can be a decorator.
+
+    Examples
+    --------
+    >>> @xpalm.register
+    ... @xpalm.estimator(outputs={"sigma": xpalm.Output("m", "deviation of the surface", "rms")})
+    ... def deviation(sea):
+    ...     return {"sigma": sea.hs / 4}
+    >>> round(float(xpalm.jonswap(4, 10).palm.deviation().sigma), 2)
+    1.0
+    """
     if not isinstance(estimator, Estimator):
         raise PluginError(f"register takes what @xpalm.estimator makes, not {estimator!r}.")
     if _is_reserved(estimator.name):

@@ -108,8 +108,23 @@ _CHECKS = ("units", "laziness", "chunks", "missing", "pickling")
 def check_estimator(estimator: Estimator | str, /, *, skip: Collection[str] = (), **arguments: Any) -> None:
     """Runs an estimator on three synthetic seas, and raises one AssertionError that lists all that is wrong.
 
-    The checks are "units", "laziness", "chunks", "missing" and "pickling". Give values for the required `arguments`;
-    speed and cutoff have some here. Skip "units" only for an empirical formula whose constants have dimensions.
+    Parameters
+    ----------
+    estimator
+        The estimator, or its name.
+    skip
+        Some of the checks "units", "laziness", "chunks", "missing" and "pickling". Skip "units" only for a formula
+        whose constants have dimensions. It is left out where there is a `Table`, which cannot be scaled.
+    **arguments
+        Values for the required ones. Speed and cutoff have some here.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> xpalm.testing.check_estimator("overtaking_rate", level="2 m")
     """
     found = estimators()[estimator] if isinstance(estimator, str) else estimator
     if unknown := set(skip) - set(_CHECKS):

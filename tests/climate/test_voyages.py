@@ -43,7 +43,7 @@ def forecast(lon=None):
     lon = np.arange(0.0, 360, 5) if lon is None else lon
     grid = xr.Dataset(coords={"time": TIMES, "latitude": np.arange(60.0, 19, -5), "longitude": lon})
     hs, direction = xr.broadcast(
-        np.sqrt(grid.latitude / 2 + xr.DataArray(np.arange(9), dims="time")), 350 + 20 * (grid.longitude / 5 % 2)
+        np.sqrt(grid.latitude / 2 + xr.DataArray(np.arange(9), {"time": TIMES})), 350 + 20 * (grid.longitude / 5 % 2)
     )
     return xr.Dataset({"swh": hs, "pp1d": 11 + 0 * hs, "mwd": direction % 360}).drop_attrs().transpose("time", ...)
 
@@ -133,7 +133,8 @@ def test_grib_and_its_absence(monkeypatch):
 
 
 RTZ = """<route xmlns="urn:other"><waypoints><defaultWaypoint><leg geometryType="Orthodrome"/></defaultWaypoint>
-<waypoint id="7"><position lat="54.5" lon="-8.25"/></waypoint><waypoint id="3"><position lat="-33.0" lon="151.5"/></waypoint>
+<waypoint id="7"><position lat="54.5" lon="-8.25"/></waypoint>
+<waypoint id="3"><position lat="-33.0" lon="151.5"/></waypoint>
 </waypoints></route>"""
 LINE = [[-8.25, 54.5], [151.5, -33]]
 
@@ -142,7 +143,8 @@ LINE = [[-8.25, 54.5], [151.5, -33]]
     "text",
     [
         RTZ,
-        '<gpx xmlns="urn:x"><wpt lat="1" lon="1"/><rte><rtept lat="54.5" lon="-8.25"/><rtept lat="-33" lon="151.5"/></rte></gpx>',
+        '<gpx xmlns="urn:x"><wpt lat="1" lon="1"/>'
+        '<rte><rtept lat="54.5" lon="-8.25"/><rtept lat="-33" lon="151.5"/></rte></gpx>',
         json.dumps({"type": "LineString", "coordinates": LINE}),
         json.dumps({"features": [{"geometry": {"type": "Point", "coordinates": p}, "properties": None} for p in LINE]}),
         "Passage plan\nName;Latitude;Longitude\nA;54°30,0'N;008°15'00\"W\nB;S 33 00;E 151 30\n",
@@ -159,9 +161,14 @@ def test_route_formats(text):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [('<!DOCTYPE route [<!ENTITY a "b">]>' + RTZ, "entities"), (RTZ[:-9], "truncated"), ("lat,lon\n95,3\n1,1\n", "nowhere"),
-     ("lat,lon\n54 61N,3E\n1,1\n", "Line 2"), ("lat,lon,speed\n1,1,9\n2,2,9\n", "no units")],
-)  # fmt: skip
+    [
+        ('<!DOCTYPE route [<!ENTITY a "b">]>' + RTZ, "entities"),
+        (RTZ[:-9], "truncated"),
+        ("lat,lon\n95,3\n1,1\n", "nowhere"),
+        ("lat,lon\n54 61N,3E\n1,1\n", "Line 2"),
+        ("lat,lon,speed\n1,1,9\n2,2,9\n", "no units"),
+    ],
+)
 def test_bad_routes(text, words):
     Path("route").write_text(text)
     with pytest.raises(xpalm.PalmError, match=words):
@@ -184,7 +191,7 @@ def test_a_rhumb_line_keeps_its_course_and_a_stay_takes_its_time():
         (30, -10), (30, 10), (35, 20), geometry=["rhumb line"] * 3, stay=[0, 7200.0, 999], speed=[0, 20.0, 25]
     )
     voyage = xpalm.along_route(forecast(), points, departure="2027-01-10")
-    first, second = (voyage.isel(leg=voyage.speed == speed) for speed in (20, 25))
+    first, second = (voyage.isel(leg=np.isclose(voyage.speed, speed)) for speed in (20, 25))
     np.testing.assert_allclose([first.lat, first.heading], np.outer([30, 90], np.ones(first.leg.size)))
     assert first.duration.sum() * 20 == pytest.approx(20 * 96486.28, rel=1e-6)  # a degree of longitude at 30°
     assert np.ptp(second.heading.values) == 0
@@ -226,7 +233,7 @@ def test_leaving_the_data_is_refused_where_it_happens():
     ):
         with pytest.raises(xpalm.ArgumentError, match=words):
             xpalm.along_route(seas, route((40, 0), end), 25, departure)
-    near = xpalm.along_route(stations, route((40, 0), (40, 1)), 5, "2027-01-10")
+    near = xpalm.along_route(stations, route((40, 0), (40, 1)), 6, "2027-01-10")
     np.testing.assert_allclose(near.palm.moments().hs, np.where(near.lon < 0.5, 2, 4))
 
 

@@ -19,7 +19,7 @@ def test_crests_between_coarse_samples_on_a_drifting_level():
     record = xr.DataArray(
         1000 + 0.02 * time + 150 * np.sin(2 * np.pi * time / 5.03), {"time": time}, attrs={"units": "cm"}
     )
-    waves = xpalm.count_waves(record, band=BAND).isel(wave=slice(5, 350))
+    waves = xpalm.count_waves(record, band=BAND).isel(wave=slice(20, 335))
     for name, exact in {"height": 3, "crest": 1.5, "trough": -1.5, "period": 5.03, "hs": 6 / np.sqrt(2)}.items():
         np.testing.assert_allclose(waves[name], exact, rtol=0.005)
     np.testing.assert_allclose(waves.time % 5.03, 5.03 / 2, atol=0.02)

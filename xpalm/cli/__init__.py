@@ -57,7 +57,7 @@ def main(traceback: bool) -> None:
     "-o", "--output", type=click.Path(file_okay=False, path_type=Path), default="xpalm-demo", show_default=True
 )
 def demo(output: Path) -> None:
-    """Draw the paper's figures and sweep a synthetic storm."""
+    """Sweep a synthetic storm, and draw the paper's figures."""
     from .demo import run
 
     run(output)

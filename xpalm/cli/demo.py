@@ -1,4 +1,4 @@
-"""`xpalm demo`: the paper's figures 2 to 4, and a synthetic storm."""
+"""`xpalm demo`: the whole waves of a synthetic storm, and the paper's figures 2 to 4."""
 
 from pathlib import Path
 
@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 
 from .. import plot
 from ..climate.pooling import long_term
-from ..plot.labelling import KNOT
+from ..quantities import in_units
 from ..spectra.families import jonswap
+from ..spectra.summary import summary
 
 
 def _paper_figures() -> dict[str, Figure]:
@@ -36,33 +37,38 @@ def _storm() -> xr.Dataset:
     time = xr.date_range("2000-01-01", periods=13, freq="3h")
     progress = xr.DataArray(np.linspace(0, 1, time.size), {"time": time}).chunk(time=4)
     hs = 3 + 6 * np.sin(np.pi * progress) ** 2
-    return jonswap(hs, 4 * hs**0.5, direction=225 + 45 * progress, spreading=8)
+    return jonswap(hs, 4.2 * hs**0.5, direction=225 + 45 * progress, spreading=8)
+
+
+def _print_table(pooled: xr.Dataset) -> None:
+    table = in_units(pooled, speed="kn", dangerous_rate="1/h").dangerous_rate.sel(
+        speed=[4, 12, 20], heading=slice(None, None, 3)
+    )
+    click.echo("\nDangerous waves per hour (over 10 m high, and 60 to 180 m long), over the storm:")
+    click.echo("heading" + "".join(f"{knots:9.0f} kn" for knots in table.speed.values))
+    for row in table.transpose("heading", "speed"):
+        click.echo(f"{float(row.heading):6.0f}°" + "".join(f"{value:12.3f}" for value in row.values))
 
 
 def run(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    click.echo("Drawing the paper's figures. The first run compiles for some seconds.")
-    figures = _paper_figures()
-
-    click.echo("Sweeping a synthetic storm over speed and heading.")
-    speed = xr.DataArray(np.arange(0, 25, 2), dims="speed", attrs={"units": "knot"})
-    danger = _storm().palm.dangerous_waves(
-        speed, heading=range(0, 360, 15), cutoff="25 m", min_height="8 m", half_length=("30 m", "90 m"), rtol=0.05
+    click.echo("Sweeping a synthetic storm over speed and heading. The first run compiles for some seconds.")
+    storm, speed = _storm(), xr.DataArray(np.arange(0, 25, 2), dims="speed", attrs={"units": "knot"})
+    danger = storm.palm.encountered_waves(
+        speed, heading=range(0, 360, 15), cutoff="25 m", min_height="10 m", wavelength=("60 m", "180 m"), rtol=0.05
     )
-    pooled = long_term(danger, "time").compute()
-    figures["storm_polar.png"] = Figure((6.4, 5.4), layout="constrained")
-    ax = plot.polar(pooled, ax=figures["storm_polar.png"].add_subplot(projection="polar"))
-    ax.set_title(
-        "Synthetic storm from 225° to 270°:\novertaking waves over 8 m high, half-length 30 to 90 m", fontsize="medium"
-    )
-
-    table = 3600 * pooled.dangerous_rate.isel(speed=slice(2, None, 3), heading=slice(None, None, 3))
-    click.echo("\nDangerous waves per hour (over 8 m high, half-length 30 to 90 m), over the storm:")
-    click.echo("heading" + "".join(f"{knots:9.0f} kn" for knots in table.speed.values / KNOT))
-    for row in table.transpose("heading", "speed"):
-        click.echo(f"{float(row.heading):6.0f}°" + "".join(f"{value:12.3f}" for value in row.values))
-
+    pooled = long_term(danger, "time").compute().assign_attrs(summary(storm))
+    _print_table(pooled)
     pooled.to_netcdf(folder / "storm.nc")
+    storm.to_netcdf(folder / "spectra.nc")
+    figures = {"storm_polar.png": Figure((6.8, 6.4), layout="constrained")}
+    plot.polar(
+        pooled.assign_attrs(sea=f"a synthetic storm, {pooled.sea}"),
+        ax=figures["storm_polar.png"].add_subplot(projection="polar"),
+    )
+
+    click.echo("\nDrawing the paper's figures.")
+    figures |= _paper_figures()
     for name, figure in figures.items():
         figure.savefig(folder / name, dpi=110)
-    click.echo(f"\nWrote {', '.join([*figures, 'storm.nc'])} to {folder.resolve()}")
+    click.echo(f"Wrote {', '.join([*figures, 'storm.nc', 'spectra.nc'])} to {folder.resolve()}")

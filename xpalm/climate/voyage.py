@@ -88,7 +88,7 @@ def _apply(function: Any, variables: list[xr.Variable], core: list[list[str]], s
         output_core_dims=[list(sizes)],
         dask="parallelized",
         output_dtypes=[float],
-        dask_gufunc_kwargs={"output_sizes": sizes, "meta": np.empty((0,)), "allow_rechunk": True},
+        dask_gufunc_kwargs={"output_sizes": sizes, "allow_rechunk": True},
     )
 
 

@@ -37,9 +37,26 @@ def height_length(
     color: Any = None,
     name: str | None = None,
 ) -> Axes:
-    """The smallest regions that hold these shares of the waves. One further dimension gives a colour to each value.
+    """The smallest regions of height and half-length, in m, that hold given shares of the waves.
 
-    `name` is the entry in the legend.
+    Parameters
+    ----------
+    result
+        With a `pdf` over both. One further dimension gives a colour to each value.
+    probabilities
+        The shares.
+    ax
+        The axes to draw on.
+    color, name
+        Of the lines, and their entry in the legend.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = xpalm.plot.height_length(xpalm.jonswap(7, 10).palm.spatial_height_length(cutoff="30 m", rtol=0.1))
     """
     pdf = pick(result, "pdf")
     if not set(_DRAWN) <= set(pdf.dims):

@@ -25,9 +25,26 @@ def _view(ax: Axes, low: float, high: float, fresh: bool, before: tuple[float, f
 def distribution(
     result: xr.Dataset, variable: str = "cdf", *, x: str | None = None, ax: Axes | None = None, **line: Any
 ) -> Axes:
-    """The `cdf`, `sf` (on a log scale) or `pdf` over `x`: slope, velocity or steepness.
+    """A distribution as curves. One further dimension, such as speed, gives a curve for each value.
 
-    One further dimension, such as speed, gives one curve for each value. Other keywords go to `ax.plot`.
+    Parameters
+    ----------
+    result, variable
+        An estimator's result, and "cdf", "sf" (on a log scale) or "pdf".
+    x
+        The dimension to draw over. By default slope, velocity or steepness.
+    ax
+        The axes to draw on.
+    **line
+        Go to `ax.plot`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = xpalm.plot.distribution(xpalm.jonswap(7, 10).palm.encountered_slope([4, 8]), "pdf")
     """
     values = pick(result, variable)
     x = x or next((name for name in _AXES if name in values.dims), None)
@@ -57,7 +74,27 @@ def distribution(
 
 
 def spectrum(spectra: xr.Dataset, *, angular: bool = False, ax: Axes | None = None, **line: Any) -> Axes:
-    """The spectrum summed over directions, over Hz or, if `angular`, over rad/s."""
+    """The spectrum in m²/Hz, summed over directions.
+
+    Parameters
+    ----------
+    spectra
+        One sea state, or a few along one dimension.
+    angular
+        Over rad/s in place of Hz.
+    ax
+        The axes to draw on.
+    **line
+        Go to `ax.plot`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = xpalm.plot.spectrum(xpalm.jonswap(7, [8, 12]))
+    """
     efth = standardize(spectra).efth
     if "dir" in efth.dims:
         efth = (efth * xr.Variable("dir", Grid(efth.freq.values, efth.dir.values).sector_widths)).sum(

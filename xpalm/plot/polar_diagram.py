@@ -214,6 +214,25 @@ def polar_zone(
     hatch: str = "//",
     color: Any = "navy",
 ) -> Axes:
-    """Hatches the speeds and headings where a variable is at least `level`, to lay a rule or a limit over `polar`."""
+    """Hatches the speeds and headings where a variable reaches a level, to lay a rule or a limit over `polar`.
+
+    Parameters
+    ----------
+    result, variable, level
+        The level is in the variable's own units.
+    ax
+        The axes to draw on.
+    hatch, color
+        As Matplotlib names them.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> rates = xpalm.jonswap(6, 10, spreading=8).palm.overtaking_rate([0, 4, 8], relative_heading=range(0, 360, 30))
+    >>> ax = xpalm.plot.polar_zone(rates, "rate", 0.05, ax=xpalm.plot.polar(rates))
+    """
     values = pick(result, variable)
     return _hatch(ax, values, level, hatch, color, str(values.attrs.get("long_name", values.name)))

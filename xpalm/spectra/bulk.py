@@ -155,7 +155,7 @@ def _efth(bulk: Bulk, lazy: bool) -> xr.Variable:
         output_core_dims=[["freq", "dir"]],
         dask="parallelized",
         output_dtypes=[float],
-        dask_gufunc_kwargs={"output_sizes": {"freq": FREQUENCIES.size, "dir": DIRECTIONS.size}, "meta": np.empty((0,))},
+        dask_gufunc_kwargs={"output_sizes": {"freq": FREQUENCIES.size, "dir": DIRECTIONS.size}},
     )
 
 

@@ -15,7 +15,7 @@ _SAYS = {
     "to": r"\b(to|towards?|going|travel\w*|propagat\w*|oceanographic)\b",
 }
 _ANTICLOCKWISE = r"\b(ccw|(anti|counter) ?clockwise)\b"
-_STANDARD = {"sea_surface_wave_from_direction": "from", "sea_surface_wave_to_direction": "to"}
+_STANDARD = re.compile(r"wave_(?:mean_)?(from|to)_direction")
 
 
 def in_words(label: str) -> str | None:
@@ -34,8 +34,11 @@ def in_words(label: str) -> str | None:
 def labelled(direction: xr.DataArray) -> str | None:
     """By standard name, long name and units together; "" where they conflict."""
     attrs = direction.attrs
-    standard = _STANDARD.get(attrs.get("standard_name", ""))
-    said = {standard, *(in_words(str(attrs.get(key, ""))) for key in ("long_name", "units"))} - {None}
+    standard = _STANDARD.search(str(attrs.get("standard_name")))
+    said = {
+        standard[1] if standard else None,
+        *(in_words(str(attrs.get(key, ""))) for key in ("long_name", "units")),
+    } - {None}
     if said == {"to", "cartesian"}:
         return "cartesian"
     return "" if len(said) > 1 else next(iter(said), None)

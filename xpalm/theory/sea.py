@@ -176,7 +176,26 @@ class Sea:
         return np.rad2deg(self._heading) % 360
 
     def moment(self, i: int, j: int) -> Array:
-        """The spectral moment λ_ij = ∫ (−k)^i ω^j dS, where k is the wavenumber along the heading."""
+        """The spectral moment λ_ij = ∫ (−k)^i ω^j dS, where k is the wavenumber along the heading.
+
+        Parameters
+        ----------
+        i, j
+            The orders in space and in time.
+
+        Returns
+        -------
+        numpy.ndarray
+            In SI.
+
+        Examples
+        --------
+        >>> @xpalm.estimator(outputs={"value": xpalm.Output("m^2", "a value", "time")})
+        ... def probe(sea):
+        ...     return {"value": sea.moment(0, 0)}
+        >>> round(float(probe(xpalm.jonswap(4, 10)).value), 2)
+        1.0
+        """
         grid = self._grid
         radial = self._band_weights * self._kappa**i * grid.omega**j
         sectors = np.einsum("...fd,...f->...d", self._density, radial) * grid.sector_widths
@@ -188,10 +207,27 @@ class Sea:
         return (-0.5) ** i * total
 
     def covariance(self, x: ArrayLike, t: ArrayLike = 0.0, *, dx: int = 0, dt: int = 0) -> Array:
-        """The covariance R(x, t) = E[W(0, 0) W(x, t)], differentiated `dx` times in x and `dt` times in t.
+        """The covariance R(x, t) = E[W(0, 0) W(x, t)]. The spectrum's cells are spread, so that it does not recur.
 
-        By rule (1.14), a derivative taken at the point (0, 0) changes the sign once. The spectrum's cells are spread
-        over their widths, so that R does not recur.
+        Parameters
+        ----------
+        x, t
+            In m along the heading, and in s.
+        dx, dt
+            How often to differentiate. By rule (1.14), a derivative taken at (0, 0) changes the sign once.
+
+        Returns
+        -------
+        numpy.ndarray
+            In SI.
+
+        Examples
+        --------
+        >>> @xpalm.estimator(outputs={"value": xpalm.Output("m^2", "a value", "time")})
+        ... def probe(sea):
+        ...     return {"value": sea.covariance(0)}
+        >>> round(float(probe(xpalm.jonswap(4, 10)).value), 2)
+        1.0
         """
         shape = np.broadcast_shapes(self.shape, np.shape(x), np.shape(t))
         x, t, owner = (np.broadcast_to(a, shape) for a in (x, t, self._numbers))

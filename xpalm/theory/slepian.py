@@ -19,7 +19,22 @@ _NEARLY_RAYLEIGH = 1e-3
 
 
 def normal_rayleigh_sf(x: ArrayLike, a: ArrayLike, b: ArrayLike) -> Array:
-    """Lemma 5.3: P(aU + bR > x), with full relative accuracy in the tails. `b` may have either sign."""
+    """Lemma 5.3: P(aU + bR > x), with full relative accuracy in the tails.
+
+    Parameters
+    ----------
+    x, a, b
+        In any one unit. U is standard normal, R is standard Rayleigh, and `b` may have either sign.
+
+    Returns
+    -------
+    numpy.ndarray
+
+    Examples
+    --------
+    >>> round(float(xpalm.normal_rayleigh_sf(2, 0, 1)), 3)
+    0.135
+    """
     x, a, b = np.asarray(x, float), np.abs(np.asarray(a, float)), np.asarray(b, float)
     with np.errstate(all="ignore"):
         sigma = np.hypot(a, b)
@@ -51,7 +66,22 @@ def _opposed_tail(t: Array, share: Array, shortfall: Array) -> Array:
 
 
 def normal_rayleigh_pdf(x: ArrayLike, a: ArrayLike, b: ArrayLike) -> Array:
-    """The density of aU + bR at x: the derivative of Lemma 5.3."""
+    """The density of aU + bR at x: the derivative of Lemma 5.3.
+
+    Parameters
+    ----------
+    x, a, b
+        In any one unit. U is standard normal, R is standard Rayleigh, and `b` may have either sign.
+
+    Returns
+    -------
+    numpy.ndarray
+
+    Examples
+    --------
+    >>> round(float(xpalm.normal_rayleigh_pdf(0, 1, 0)), 3)
+    0.399
+    """
     x, a, b = np.asarray(x, float), np.abs(np.asarray(a, float)), np.asarray(b, float)
     with np.errstate(all="ignore"):
         sigma = np.hypot(a, b)
@@ -73,15 +103,60 @@ class SlepianModel:
         return (1, -1) if self.two_sided else (1,)
 
     def sf(self, y: ArrayLike) -> Array:
-        """P(Y > y)."""
+        """P(Y > y).
+
+        Parameters
+        ----------
+        y
+            In the units of Y.
+
+        Returns
+        -------
+        numpy.ndarray
+
+        Examples
+        --------
+        >>> round(float(xpalm.slepian_model(1, 1).sf(1)), 3)
+        0.607
+        """
         return np.mean([normal_rayleigh_sf(y - self.mean, self.normal, s * self.rayleigh) for s in self._signs()], 0)
 
     def cdf(self, y: ArrayLike) -> Array:
-        """P(Y < y)."""
+        """P(Y < y).
+
+        Parameters
+        ----------
+        y
+            In the units of Y.
+
+        Returns
+        -------
+        numpy.ndarray
+
+        Examples
+        --------
+        >>> round(float(xpalm.slepian_model(1, 1).cdf(1)), 3)
+        0.393
+        """
         return np.mean([normal_rayleigh_sf(self.mean - y, self.normal, -s * self.rayleigh) for s in self._signs()], 0)
 
     def pdf(self, y: ArrayLike) -> Array:
-        """The density of Y at y."""
+        """The density of Y at y.
+
+        Parameters
+        ----------
+        y
+            In the units of Y.
+
+        Returns
+        -------
+        numpy.ndarray
+
+        Examples
+        --------
+        >>> round(float(xpalm.slepian_model(1, 1).pdf(1)), 3)
+        0.607
+        """
         return np.mean([normal_rayleigh_pdf(y - self.mean, self.normal, s * self.rayleigh) for s in self._signs()], 0)
 
 
@@ -93,10 +168,27 @@ def slepian_model(
     mean_y: ArrayLike = 0.0,
     crossings: Literal["up", "down", "all"] = "up",
 ) -> SlepianModel:
-    """Lemma 5.1 (`crossings="all"`) and Lemma 5.2 (`"up"`, `"down"`): the law of Y at crossings of Z.
+    """Lemmas 5.1 and 5.2: the law of a Gaussian variable Y at the crossings of a Gaussian process Z.
 
-    Y has mean `mean_y` and standard deviation `sigma_y`. Its correlation is `rho_derivative` with the derivative of
-    Z, and `rho_level` with Z. `level` is the crossed level, in standard deviations of Z from its mean.
+    Parameters
+    ----------
+    sigma_y, mean_y
+        The standard deviation and the mean of Y, in any one unit.
+    rho_derivative, rho_level
+        Its correlations with the derivative of Z, and with Z.
+    level
+        The crossed level, in standard deviations of Z from its mean.
+    crossings
+        "up", "down" or "all".
+
+    Returns
+    -------
+    SlepianModel
+
+    Examples
+    --------
+    >>> round(float(xpalm.slepian_model(1, rho_derivative=1).sf(2)), 3)
+    0.135
     """
     if crossings not in ("up", "down", "all"):
         raise ArgumentError(f"crossings must be 'up', 'down' or 'all', not {crossings!r}.")

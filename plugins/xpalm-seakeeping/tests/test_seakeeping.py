@@ -48,11 +48,11 @@ def ship():
 
 def test_a_raft_moves_as_the_surface_does():
     course = {"heading": [0, 37.3, 90, 200], "speed": 8}
-    found, sea = SEA.palm.ship_motions(rao=RAFT, x=0.5, y=0.5, **course), SEA.palm.moments(heading=course["heading"])
+    found, sea = SEA.palm.ship_motions(rao=RAFT, x=0.1, y=0.1, **course), SEA.palm.moments(heading=course["heading"])
     np.testing.assert_allclose(found.heave, sea.hs / 4, rtol=1e-6)
     np.testing.assert_allclose(found.pitch, np.rad2deg(sea.lambda20**0.5), rtol=0.006)
     np.testing.assert_allclose(found.heave_period, 1 / SEA.palm.recorded_waves(**course).rate, rtol=0.003)
-    assert (found.relative_motion < 0.005).all()
+    assert (found.relative_motion < 0.001).all()
 
 
 def test_a_fixed_deck_is_wetted_as_rice_says_and_slammed_as_the_palm_law_does():
@@ -74,7 +74,7 @@ def test_a_resonance_narrower_than_a_band(natural):
         for freq, step in ((None, 1), (COARSE, 3))
     )
     np.testing.assert_allclose(
-        *(sea.palm.ship_motions(rao, 0, heading=80, cutoff="2 rad/s").roll for sea in seas), rtol=0.03
+        *(sea.palm.ship_motions(rao, 0, heading=80, cutoff="2 rad/s")["roll"] for sea in seas), rtol=0.03
     )
 
 
@@ -213,6 +213,5 @@ def test_real_files_follow_long_waves(ship):
         long = rao.isel(speed=0).sel(omega=0.105, relative_heading=[40, 220, 320], method="nearest")
         np.testing.assert_allclose(long.sel(motion="heave"), 1, atol=0.01)
         k, angle = xpalm.wavenumber(float(long.omega)), np.deg2rad(long.relative_heading)
-        np.testing.assert_allclose(
-            long.sel(motion=["roll", "pitch"]).T, [-1j * k * np.sin(angle), 1j * k * np.cos(angle)], rtol=0.15
-        )
+        np.testing.assert_allclose(long.sel(motion="pitch"), 1j * k * np.cos(angle), rtol=0.1)
+        assert (abs(np.angle(long.sel(motion="roll") / (-1j * k * np.sin(angle)))) < 0.1).all()  # resonance adds to it

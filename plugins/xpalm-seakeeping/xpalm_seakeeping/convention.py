@@ -66,7 +66,7 @@ def _all_round(rao: xr.DataArray) -> xr.DataArray:
 
 
 def following_the_surface(rao: xr.DataArray) -> dict[str, complex]:
-    """Pitch and roll over the slope of the longest waves, which is 1 in the right convention. Nothing if none is long."""
+    """Pitch and roll over the longest waves' slope: 1 in the right convention. Nothing if no wave is long."""
     longest = rao.isel(speed=0, omega=0)
     if "heave" not in rao.motion or not np.abs(longest.sel(motion="heave") - 1).max() < 0.1:
         return {}
@@ -84,7 +84,8 @@ def _check_long_waves(rao: xr.DataArray) -> None:
     ratio = following_the_surface(rao).get("pitch", 1)
     if not (ratio.real > 0 and 0.3 < abs(ratio) < 12):  # shallow water makes the waves steeper than k says
         raise xpalm.ArgumentError(
-            f"In the longest waves the ship's pitch is {ratio.real:.3g} times the slope, where it must be about 1. So the "
+            f"In the longest waves the ship's pitch is {ratio.real:.3g} times the slope, where it must be about "
+            "1. So the "
             "phase, the zero of the headings, the axes or the units of rotation (ulen) are not what was declared."
         )
 

@@ -59,7 +59,8 @@ def _check_hazards(arguments: Mapping[str, Any]) -> None:
     given = {name for name in _HULL if arguments.get(name, True) is not None}
     if not given or len(given & {"draught", "slam_velocity"}) == 1:
         raise xpalm.ArgumentError(
-            "Give freeboard for green water, or both draught and slam_velocity for slamming. Ochi takes 0.093 √(gL) m/s."
+            "Give freeboard for green water, or both draught and slam_velocity for slamming. Ochi takes 0.093 "
+            "√(gL) m/s."
         )
 
 

@@ -18,7 +18,7 @@ MOST_BYTES = 256 * 2**20
 
 
 def _files(paths: Any) -> list[Path]:
-    found = []
+    found: list[Path] = []
     for entry in [paths] if isinstance(paths, str | os.PathLike) else paths:
         name = os.path.expanduser(entry)
         matches = [name] if os.path.isfile(name) else sorted(glob.glob(name))

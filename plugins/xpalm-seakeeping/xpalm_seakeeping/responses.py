@@ -42,6 +42,7 @@ def _at_headings(variance: Array, table: Array, sectors: Array, record: Array, h
             sector_shares(sectors, nodes[first : first + step]),
         )
         weights = (table.reshape(-1, table.shape[-1]) @ to_sectors.swapaxes(1, 2)).reshape(-1, variance.shape[1])
+        np.maximum(weights, 0, out=weights)
         used, row = np.unique(record[cases[own]], return_inverse=True)
         products = (variance if used.size == len(variance) else variance[used]) @ weights.T
         terms[own] = products.reshape(used.size, -1, ROWS)[row, node[own] - first]
@@ -53,7 +54,8 @@ def _at_headings(variance: Array, table: Array, sectors: Array, record: Array, h
 def _warn_of_range(rao: xr.DataArray, sums: Array) -> None:
     if np.any(sums[-2:] > _MOST_OUTSIDE * sums[[2, 4]] + 1e-12):
         warnings.warn(
-            f"Much of the heave or pitch may lie outside the RAOs' {float(rao.omega[0]):.2f} to {float(rao.omega[-1]):.2f} "
+            f"Much of the heave or pitch may lie outside the RAOs' {float(rao.omega[0]):.2f} to "
+            f"{float(rao.omega[-1]):.2f} "
             "rad/s. The ship is taken to stand still in shorter waves, and to follow longer ones. Widen the RAOs.",
             xpalm.PalmWarning,
             stacklevel=2,

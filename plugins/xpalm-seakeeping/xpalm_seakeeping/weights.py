@@ -19,6 +19,9 @@ ROWS = 2 * len(RESPONSES) + 2
 ANGLES = 144  # round the circle
 SPEED_SLACK = 0.01  # m/s, for speeds that a file has rounded
 _FINEST = 0.01  # of the frequency; a roll resonance with 2 % damping is 4 % wide
+# A spectrum holds samples of a smooth density, and a mean over their cells would blur it. This undoes that to second
+# order, and leaves the area under a resonance as it is.
+_SHARPENING = (-1 / 24, 13 / 12, -1 / 24)
 _DEPTHS_IN_AN_OCTAVE, _DEEP = 16, 2000.0
 
 
@@ -55,13 +58,12 @@ class Ship:
 
 
 def _fine_grid(edges: Array, highest: float) -> tuple[Array, Array]:
-    """Frequencies spread evenly through each band, and how many each band has."""
-    low, high = np.maximum(edges[:-1], 0), edges[1:]
-    counts = np.ceil((high - low) / (high * np.where(low < highest, _FINEST, 5 * _FINEST))).astype(int)
+    """Frequencies spread through each band, evenly in their logarithm as hindcasts' are, and how many each band has."""
+    low, high = np.maximum(edges[:-1], edges[1:] / 3), edges[1:]
+    counts = np.ceil(np.log(high / low) / np.where(low < highest, _FINEST, 5 * _FINEST)).astype(int)
     band = np.repeat(np.arange(counts.size), counts)
-    return low[band] + (high - low)[band] * (np.arange(band.size) - (np.cumsum(counts) - counts)[band] + 0.5) / counts[
-        band
-    ], counts
+    part = (np.arange(band.size) - (np.cumsum(counts) - counts)[band] + 0.5) / counts[band]
+    return low[band] * (high / low)[band] ** part, counts
 
 
 def squared_responses(ship: Ship, speed: float, x: float, y: float, depth: float, omega: Array) -> Array:
@@ -90,20 +92,19 @@ def rounded_depth(depth: Array) -> Array:
 def band_means(ship: Ship, speed: float, x: float, y: float, depth: float, edges: tuple[float, ...]) -> Array:
     """As (row, band, angle)."""
     omega, counts = _fine_grid(np.array(edges), float(ship.rao.omega[-1]))
-    return (
-        np.add.reduceat(squared_responses(ship, speed, x, y, depth, omega), np.cumsum(counts) - counts, axis=1)
-        / counts[:, None]
-    )
+    means = np.add.reduceat(squared_responses(ship, speed, x, y, depth, omega), np.cumsum(counts) - counts, axis=1)
+    means /= counts[:, None]
+    means[:, 1:-1] = sum(share * means[:, n : n + counts.size - 2] for n, share in enumerate(_SHARPENING))
+    return means
 
 
 def sector_shares(sector_edges: Array, headings: Array) -> Array:
     """As (heading, sector, angle): the matrix that takes a function of the relative heading to its sectors' means."""
     widths = np.diff(sector_edges, axis=1)
     points = int(np.ceil(widths.max() * ANGLES / 180)) + 1
-    travel = sector_edges[:, :1] + widths * (np.arange(points) + 0.5) / points
+    travel = sector_edges[:, :1] + widths * (np.arange(-points, 2 * points) + 0.5) / points
     below, part = np.divmod((headings[:, None, None] - travel) * ANGLES / 360, 1)
-    first = ANGLES * np.arange(below.size // points).reshape(*below.shape[:2], 1)
+    first = ANGLES * np.arange(below[..., 0].size).reshape(*below.shape[:2], 1)
     places = np.array([first + (below.astype(int) + side) % ANGLES for side in (0, 1)])
-    return np.bincount(places.ravel(), np.ravel([1 - part, part]) / points, first.size * ANGLES).reshape(
-        *below.shape[:2], ANGLES
-    )
+    shares = np.array([1 - part, part]) * np.repeat(_SHARPENING, points) / points
+    return np.bincount(places.ravel(), shares.ravel(), first.size * ANGLES).reshape(*below.shape[:2], ANGLES)

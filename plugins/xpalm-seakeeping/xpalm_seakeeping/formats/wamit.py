@@ -29,7 +29,8 @@ def read(text: str, path: Path, *, ulen: Any = None, iperio: Any = None) -> xr.D
         )
     if str(iperio) not in ("1", "2", "3"):
         raise xpalm.ArgumentError(
-            "The file does not say what its first column is. Pass iperio: 1 for periods, 2 for rad/s, or 3 for deep-water "
+            "The file does not say what its first column is. Pass iperio: 1 for periods, 2 for rad/s, or 3 for "
+            "deep-water "
             "wavenumbers times ULEN."
         )
     length = float(str(ulen).removesuffix("m"))
