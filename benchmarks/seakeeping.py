@@ -49,19 +49,19 @@ def agreement(name: str, rao: xr.DataArray, sea: xr.Dataset) -> None:
     print(f"{name}: at most {float(np.abs(own / by_waveresponse(rao, sea, HEADINGS) - 1).max()):.2%} from waveresponse")
 
 
-def barge() -> None:
+def barge(step: float) -> None:
     import capytaine as cpt
 
     logging.disable(logging.WARNING)
     mesh = cpt.mesh_parallelepiped((20, 8, 4), resolution=(12, 6, 4)).immersed_part()
     body = cpt.FloatingBody(mesh, cpt.rigid_body_dofs(rotation_center=(0, 0, 0)), center_of_mass=(0, 0, -0.5))
-    omega, towards = np.arange(0.2, 2.21, 0.05), np.deg2rad(np.arange(0, 360, 15))
+    omega, towards = np.arange(0.2, 2.201, step), np.deg2rad(np.arange(0, 360, 10))
     problems = xr.Dataset(coords={"omega": omega, "wave_direction": towards, "radiating_dof": list(body.dofs)})
     solved = cpt.post_pro.rao(cpt.BEMSolver().fill_dataset(problems, body, progress_bar=False))
     sea = xpalm.jonswap(1, 8, direction=250, spreading=5, freq=omega / (2 * np.pi))
 
     # In Capytaine's own terms: a lag, and the direction of travel anticlockwise from the bow.
-    variance = sea.efth.values * 5 * 0.05 / (2 * np.pi)
+    variance = sea.efth.values * 5 * step / (2 * np.pi)
     angle = xr.DataArray(np.deg2rad((20 - (sea.dir.values + 180)) % 360), dims="dir")
     closed = xr.concat(
         [solved, solved.isel(wave_direction=0).assign_coords(wave_direction=2 * np.pi)], "wave_direction"
@@ -71,8 +71,11 @@ def barge() -> None:
     surface = np.exp(1j * each.wavenumber * (8 * np.cos(angle) + 3 * np.sin(angle)))
     direct = np.sqrt(np.sum(np.abs(surface - rise).transpose("omega", "dir").values ** 2 * variance))
     own = float(sea.palm.ship_motions(solved, 0, x=8, y=3, heading=20).relative_motion)
-    print(f"a barge by Capytaine: the relative motion at its bow is {own / direct - 1:+.2%} from the direct sum")
-    agreement("that barge", open_rao(solved), xpalm.jonswap(1, 8, direction=250, spreading=5, cutoff="2.2 rad/s"))
+    print(
+        f"a barge by Capytaine at steps of {step} rad/s: the relative motion at its bow is "
+        f"{own / direct - 1:+.2%} from the direct sum"
+    )
+    agreement("that barge", open_rao(solved), sea)
 
 
 def year(rao: xr.DataArray) -> None:
@@ -96,4 +99,5 @@ if __name__ == "__main__":
     s175 = open_rao(Path(os.environ["XPALM_TEST_SHIP"], "veres_s175.re1"))
     year(s175)
     agreement("the S175", s175, xpalm.jonswap(7, 10, direction=250, spreading=8, cutoff="2 rad/s"))
-    barge()
+    for step in (0.05, 0.01):  # rad/s; its roll resonance is 0.05 wide
+        barge(step)

@@ -51,11 +51,14 @@ def rare_wave() -> None:
 
 def many_heights() -> None:
     sea = xpalm.jonswap(7, 10, direction=270, spreading=8)
-    course = {"speed": SPEEDS, "heading": HEADINGS, "cutoff": "25 m", "rtol": 0.05}
-    one, twenty = seconds(
-        *(lambda h=h: sea.palm.encountered_waves(min_height=h, **course) for h in (10, np.linspace(5, 14.5, 20)))
-    )
-    show("20 heights, beside one", twenty, one, 1 / 4)
+
+    def sweep(heights: object, headings: list[int]) -> object:
+        course = {"speed": SPEEDS, "heading": headings, "cutoff": "25 m", "rtol": 0.05}
+        return lambda: [sea.palm.encountered_waves(min_height=heights, seed=seed, **course) for seed in range(10)]
+
+    for name, headings in {"head to quartering": [60, 90, 120, 240, 270, 300], "beam": [0, 30, 150, 180]}.items():
+        twenty, one = seconds(sweep(np.linspace(5, 14.5, 20), headings), sweep(10, headings), repeats=1)
+        show(f"20 heights beside one, {name} seas", twenty / 10, one / 10, 1 / 4)
 
 
 def skewness() -> None:

@@ -1,6 +1,6 @@
 """Sampling one question to a tolerance: pilot runs tune the mixture, and fresh samples then give the answer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -65,6 +65,15 @@ class Sampler:
             count = sample(self.profiles, drawn, question, normal_pool(), key, batches, sums.reshape(-1, WIDTH), kept)
         return sums.transpose(0, 3, 1, 2).reshape(-1, levels, 3)[: speeds.size], count
 
+    def _only(self, columns: Array) -> "Sampler":
+        """For these levels alone, so that no time goes on the waves below them."""
+        if columns.size == len(self.question.levels):
+            return self
+        levels = self.question.levels[columns]
+        height, crest = levels.min(axis=0).tolist()
+        criteria = self.question.criteria._replace(min_height=height, min_crest=crest)
+        return replace(self, question=self.question._replace(criteria=criteria, levels=levels))
+
     def _needed(self, mixture: Mixture, sums: Array, batches: int) -> Array:
         """The batches that each sum calls for."""
         mean, square = sums[..., SUM] / (batches * WIDTH), sums[..., SQUARES] / (batches * WIDTH)
@@ -104,7 +113,8 @@ class Sampler:
         drawn, most = draws(mixture), most // CYCLE * CYCLE
         while going.any() and done < most:
             rows, goal = np.flatnonzero(going.any(axis=1)), -(-goal // CYCLE) * CYCLE
-            sums[rows] += self._run(drawn, speeds[rows], 0, (done, goal))[0] * going[rows, :, None]
+            left = np.ix_(rows, columns := np.flatnonzero(going.any(axis=0)))
+            sums[left] += self._only(columns)._run(drawn, speeds[rows], 0, (done, goal))[0] * going[left][..., None]
             counts[going], done, goal = goal * WIDTH, goal, min(int(goal * _GROWTH), most)
             calls_for = self._needed(mixture, sums, done)
             met |= going & ((calls_for <= done) | negligible)

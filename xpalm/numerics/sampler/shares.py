@@ -23,6 +23,7 @@ _SPACING = 0.62  # of the grid at rtol = 0.01, in radians of the ripple wavenumb
 _MOST_POINTS = 2000  # on each side
 _HEIGHT_DEVIATION = 1.85  # of the surface's; about that of a wave's height in a wind sea
 _SHARED_RANGE = 1.5  # deviations of height or crest that one mixture serves
+_AIM = 0.55  # the place in that range that the mixture is made for
 _PATIENCE = 6.0  # a speed that takes this many times the usual samples gets a mixture of its own
 _MOST_UNCLOSED = 0.02
 
@@ -44,7 +45,9 @@ def _with_own_mixture(shared: Sampler, aim: Criteria, weight: Array, fallback: M
     scale = profiles.open_rise / weight[OPEN]
     unit = weight * [scale, scale, scale, 1]
     own = replace(shared, question=question._replace(weights=unit[None]), atol=shared.atol * scale)
-    found = own.answer(*own.tuned(first_mixture(profiles, aim, unit[:2]) or fallback), np.zeros(1, int))
+    found = own.answer(
+        *own.tuned(first_mixture(profiles, aim, question.skewness, unit[:2]) or fallback), np.zeros(1, int)
+    )
     return found._replace(value=found.value / scale, error=found.error / scale)
 
 
@@ -86,7 +89,7 @@ class _Problem:
 
     def answer(self, profiles: Profiles, step: float, levels: Array) -> Answer:
         given, options, sigma = self.case.criteria, self.options, math.sqrt(self.lines.lambda00[self.sea])
-        height, crest = levels[0] + 0.35 * (levels[-1] - levels[0])
+        height, crest = levels[0] + _AIM * (levels[-1] - levels[0])
         lengths = (length / step for length in (given.shortest_half, given.longest_half, given.shortest, given.longest))
         criteria = Criteria(
             *map(float, (*levels.min(axis=0), given.min_steepness * step / sigma, *lengths, given.in_a_row))
@@ -98,7 +101,7 @@ class _Problem:
         sampler = Sampler(
             profiles, Question(criteria, levels, weights, self.case.skewness), options.rtol, options.atol, options.seed
         )
-        speeds, mixture = np.arange(1, len(weights)), first_mixture(profiles, aim)
+        speeds, mixture = np.arange(1, len(weights)), first_mixture(profiles, aim, self.case.skewness)
         if mixture is None or mixture.rarity > 20 - math.log(options.atol + 1e-40):
             zeros = np.zeros((speeds.size, len(levels)))
             return Answer(zeros, zeros, zeros == 0, zeros)

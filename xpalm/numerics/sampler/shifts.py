@@ -27,16 +27,22 @@ _APART = 2.0  # shifts closer than this are one
 _MOST_SHIFTS = 96
 _SIGNS = 5  # points on each side where the surface must keep its sign
 _FLATTER = 4.0
+_MOST_TILT = 0.6
 _TYPICAL_FALL, _LEAST_FALL = 0.4, 0.1  # deviations of the slope, which is in the weight; the second on a rare side
 _MOST_CONDITIONS, _MOST_SWEEPS, _OUT_OF_REACH = 40, 200, 1e4
 
 
 class _Programme(NamedTuple):
-    """Conditions W(high) − W(low) ≥ least. The first `given` are others, whose rows are known."""
+    """Conditions (1 + tilt) W(high) − (1 − tilt) W(low) ≥ least. The first `given` are others, whose rows are known.
+
+    Skewness adds more to a crest than it takes from a trough. To first order that tilts a height by skewness × H / 6.
+    """
 
     given: int
+    skewness: float
     high: Array
     low: Array
+    tilt: Array
     least: Array
     gram: Array
     pulls: Array
@@ -47,7 +53,7 @@ class _Programme(NamedTuple):
 def _require(programme: _Programme, count: int, high: int, low: int, least: float, last: int) -> int:
     if high == low or maximum(abs(high), abs(low)) > last or count == _MOST_CONDITIONS:
         return count
-    programme.high[count], programme.low[count], programme.least[count] = high, low, least
+    programme.high[count], programme.low[count], programme.least[count], programme.tilt[count] = high, low, least, 0.0
     return count + 1
 
 
@@ -87,7 +93,9 @@ def _conditions(
     height = maximum(criteria.min_height, criteria.min_steepness * half)
     for wave in range(-(waves // 2), (waves + 1) // 2):
         on = math.floor(wave * period + 0.5)
-        count = _require(programme, count, on + crest, on - trough, height, last * (height > 0))
+        row, count = count, _require(programme, count, on + crest, on - trough, height, last * (height > 0))
+        if row < count:
+            programme.tilt[row] = minimum(programme.skewness * height / 6, _MOST_TILT)
         count = _require(programme, count, on + crest, 0, criteria.min_crest, last * (criteria.min_crest > 0))
     for side in range(2):
         near, up, down = (crest, trough)[side], 1 - side, -side
@@ -107,13 +115,15 @@ def _fill_gram(programme: _Programme, count: int, r: Array, with_given: Array) -
     keep_small()
     gram, middle = programme.gram, with_given.shape[1] // 2
     for i in range(programme.given, count):
-        a, b = programme.high[i], programme.low[i]
+        a, b, of_a, of_b = programme.high[i], programme.low[i], 1 + programme.tilt[i], 1 - programme.tilt[i]
         for j in range(programme.given):
-            gram[i, j] = gram[j, i] = with_given[j, middle + a] - with_given[j, middle + b]
+            gram[i, j] = gram[j, i] = of_a * with_given[j, middle + a] - of_b * with_given[j, middle + b]
+        with_origin = of_a * r[abs(a)] - of_b * r[abs(b)]
         for j in range(programme.given, i + 1):
             c, d = programme.high[j], programme.low[j]
-            free = r[abs(a - c)] - r[abs(a - d)] - r[abs(b - c)] + r[abs(b - d)]
-            gram[i, j] = gram[j, i] = free - (r[abs(a)] - r[abs(b)]) * (r[abs(c)] - r[abs(d)])
+            with_c = of_a * r[abs(a - c)] - of_b * r[abs(b - c)] - with_origin * r[abs(c)]
+            with_d = of_a * r[abs(a - d)] - of_b * r[abs(b - d)] - with_origin * r[abs(d)]
+            gram[i, j] = gram[j, i] = (1 + programme.tilt[j]) * with_c - (1 - programme.tilt[j]) * with_d
 
 
 @helper
@@ -179,19 +189,15 @@ def _add_rows(programme: _Programme, count: int, rows: Array, shifts: Array, s: 
     points = rows.shape[0] - programme.given
     for i in range(count):
         if programme.pulls[i] > 0:
-            add_scaled(
-                shifts,
-                s,
-                programme.pulls[i],
-                rows,
-                points + i if i < programme.given else points // 2 + programme.high[i],
-            )
-            add_scaled(shifts, s, -programme.pulls[i], rows, points // 2 + programme.low[i])
+            high = points + i if i < programme.given else points // 2 + programme.high[i]
+            add_scaled(shifts, s, programme.pulls[i] * (1 + programme.tilt[i]), rows, high)
+            add_scaled(shifts, s, programme.pulls[i] * (programme.tilt[i] - 1), rows, points // 2 + programme.low[i])
 
 
 @entry_point
 def _solve(
     criteria: Criteria,
+    skewness: float,
     r: Array,
     rows: Array,
     given: Array,
@@ -203,9 +209,10 @@ def _solve(
 ) -> int:
     """For each shape and split. `rows` ends in the given rows, and `given` is their Gram matrix and their bounds."""
     keep_small()
-    size, vectors, points = _MOST_CONDITIONS, doubles(3, _MOST_CONDITIONS), with_given.shape[1]
+    size, vectors, points = _MOST_CONDITIONS, doubles(4, _MOST_CONDITIONS), with_given.shape[1]
+    gram = doubles(size, size)
     programme = _Programme(
-        len(with_given), integers(size), integers(size), vectors[0], doubles(size, size), vectors[1], vectors[2]
+        len(with_given), skewness, integers(size), integers(size), vectors[0], vectors[1], gram, vectors[2], vectors[3]
     )
     for i in range(programme.given):
         programme.least[i] = given[-1, i]
@@ -229,7 +236,7 @@ def _solve(
     return _thin_out(shifts, norms, best, kept) if best < _OUT_OF_REACH else 0
 
 
-def _shapes(profiles: Profiles, criteria: Criteria) -> tuple[Array, Array]:
+def _shapes(profiles: Profiles, criteria: Criteria, skewness: float) -> tuple[Array, Array]:
     """Pairs of steps to crest and trough, likeliest first, and a lower bound on the squared norm of each."""
     r, last = profiles.correlation, profiles.odd.shape[0] - 3
     first = max(0.05 / profiles.odd[0, 0], 1)  # nearer places than this are alike, however fine the grid
@@ -245,7 +252,9 @@ def _shapes(profiles: Profiles, criteria: Criteria) -> tuple[Array, Array]:
     crest = np.clip(np.round(crest * half / (crest + trough)), 1, last)[near].astype(np.int64)
     trough = np.clip(np.round(half[near]) - crest, 1, last).astype(np.int64)
     height = np.maximum(criteria.min_height, criteria.min_steepness * (crest + trough))
-    of_height = 2 - 2 * r[crest + trough] - (r[crest] - r[trough]) ** 2
+    up = 1 + np.minimum(skewness * height / 6, _MOST_TILT)
+    down = 2 - up
+    of_height = up**2 + down**2 - 2 * up * down * r[crest + trough] - (up * r[crest] - down * r[trough]) ** 2
     bound = np.maximum(height**2 / of_height, criteria.min_crest**2 / (1 - r[crest] ** 2))
     order = np.argsort(bound, kind="stable")
     order = order[bound[order] < _OUT_OF_REACH]
@@ -266,14 +275,15 @@ def _rows(profiles: Profiles, passing: Array | None) -> tuple[Array, Array]:
     return rows, np.vstack([gram, [_LEAST_FALL, 0.1 * math.sqrt(gram[1, 1])]])
 
 
-def _for_whole_row(profiles: Profiles, criteria: Criteria, rows: Array, given: Array) -> Mixture | None:
-    shapes, bounds = _shapes(profiles, criteria)
+def _for_whole_row(
+    profiles: Profiles, criteria: Criteria, skewness: float, rows: Array, given: Array
+) -> Mixture | None:
+    shapes, bounds = _shapes(profiles, criteria, skewness)
     norms = np.repeat(bounds, _SPLITS.size if criteria.shortest > 0 or criteria.longest < np.inf else 1)
     shifts, kept, count = np.zeros((norms.size, rows.shape[1])), np.empty(_MOST_SHIFTS, np.int64), given.shape[1]
     with_given = rows[-count:] @ rows[:-count].T
-    kept = kept[
-        : norms.size and _solve(criteria, profiles.correlation, rows, given, with_given, shapes, shifts, norms, kept)
-    ]
+    r = profiles.correlation
+    kept = kept[: norms.size and _solve(criteria, skewness, r, rows, given, with_given, shapes, shifts, norms, kept)]
     if not kept.size:
         return None
     shares = np.exp((norms[kept[0]] - norms[kept]) / _FLATTER)  # flatter than their chances, which are rough
@@ -282,14 +292,16 @@ def _for_whole_row(profiles: Profiles, criteria: Criteria, rows: Array, given: A
     )
 
 
-def first_mixture(profiles: Profiles, criteria: Criteria, passing: Array | None = None) -> Mixture | None:
+def first_mixture(
+    profiles: Profiles, criteria: Criteria, skewness: float, passing: Array | None = None
+) -> Mixture | None:
     """None if no shape can meet the criteria. `passing` is (of the fall, of W_t) in a factor that must be positive.
 
     Waves in a row have too many shapes to list, so shorter rows are mixed in, which leave the rest to chance.
     """
     rows, given = _rows(profiles, passing)
     asked = (criteria._replace(in_a_row=float(count)) for count in range(int(criteria.in_a_row), 0, -1))
-    whole, *shorter = (_for_whole_row(profiles, row, rows, given) for row in asked)
+    whole, *shorter = (_for_whole_row(profiles, row, float(skewness), rows, given) for row in asked)
     if whole is None or not shorter:
         return whole
     parts = [whole, *filter(None, shorter)]
