@@ -12,6 +12,7 @@ from test_docs import blocks
 
 pytestmark = pytest.mark.xdist_group("install")
 
+SEAKEEPING = "plugins/xpalm-seakeeping"
 HINDCAST = """
 import sys, xarray as xr, xpalm
 assert "site-packages" in xpalm.__file__
@@ -34,13 +35,15 @@ def environment(request, tmp_path_factory):
     folder, uv = tmp_path_factory.mktemp(request.param), [sys.executable, "-m", "uv"]
     if request.param == "wheel":
         run(*uv, "build", "--wheel", "--out-dir", folder, ROOT)
-        (source,) = folder.glob("*.whl")
+        run(*uv, "build", "--wheel", "--out-dir", folder, ROOT / SEAKEEPING)
+        sources = list(folder.glob("*.whl"))
     elif shutil.which("git") and (ROOT / ".git").exists():
-        source = f"xpalm @ git+{ROOT.as_uri()}"
+        url = f"git+{ROOT.as_uri()}"
+        sources = [f"xpalm @ {url}", f"xpalm-seakeeping @ {url}#subdirectory={SEAKEEPING}"]
     else:
         pytest.skip("this is no git checkout")
     run(*uv, "venv", "--python", sys.executable, folder / "venv")
-    run(*uv, "pip", "install", "--python", folder / "venv", "pip", source)
+    run(*uv, "pip", "install", "--python", folder / "venv", "pip", *sources)
     return folder / "venv" / "bin"
 
 
@@ -55,6 +58,16 @@ def test_a_real_hindcast(environment, real, tmp_path):
     run(environment / "python", "-c", HINDCAST, real / "ww3_log10.nc", cwd=tmp_path)
     assert xr.load_dataset(tmp_path / "slope.nc").cdf.notnull().all()
     assert (xr.load_dataset(tmp_path / "sizes.nc").converged == 1).all()
+
+
+def test_operability(environment, real, tmp_path):
+    if "XPALM_TEST_SHIP" not in os.environ:
+        pytest.skip("XPALM_TEST_SHIP is not set")
+    rao = os.path.join(os.environ["XPALM_TEST_SHIP"], "veres_s175.re1")
+    options = "-e operability --speed 0:20:10kn --heading 0:360:90 --max-roll 2deg --pool time -o a.nc --plot a.png"
+    run(environment / "xpalm", "sweep", real / "41010w2019.txt", "--rao", rao, *options.split(), cwd=tmp_path)
+    assert 0 < xr.load_dataset(tmp_path / "a.nc").exceeded.max() < 1
+    assert (tmp_path / "a.png").exists()
 
 
 @pytest.mark.parametrize("environment", ["wheel"], indirect=True)
