@@ -1,4 +1,5 @@
 import os
+import sys
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the tests run side by side
     os.environ.setdefault(name, "1")
@@ -13,6 +14,13 @@ from click.testing import CliRunner  # noqa: E402
 from xpalm.cli import main  # noqa: E402
 
 REAL = (folder := os.environ.get("XPALM_TEST_SPECTRA")) and Path(folder).resolve()
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 @pytest.fixture

@@ -61,7 +61,7 @@ def test_the_readmes_command_draws_the_hurricane(command, real, tmp_path):
     following, head = (
         result.dangerous_rate.sel(heading=bow).isel(speed=5) for bow in (30, 210)
     )  # the highest sea is from 208°
-    assert 0.1 / 3600 < following < head
+    assert 0.25 * head < following < head
     assert (tmp_path / "hurricane.png").exists()
 
 

@@ -26,7 +26,7 @@ def public():
     yield open_rao
 
 
-@pytest.mark.parametrize("function", public(), ids=lambda function: function.__qualname__)
+@pytest.mark.parametrize("function", list(public()), ids=lambda function: function.__qualname__)
 def test_docstring(function, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(registry, "_registered", {})

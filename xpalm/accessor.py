@@ -166,8 +166,9 @@ class PalmAccessor:
         --------
         >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
         >>> waves = sea.palm.encountered_waves("12 kn", min_height="9 m", relative_heading=180)
-        >>> 20 < 3600 * float(waves.dangerous_rate) < 30
-        True
+        >>> hourly = xpalm.in_units(waves, dangerous_rate="1/h").dangerous_rate
+        >>> round(float(hourly))
+        16
         """
         return self._forward("encountered_waves", locals())
 
@@ -222,7 +223,7 @@ class PalmAccessor:
         --------
         >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
         >>> sea.palm.recorded_waves(min_height="7 m", in_a_row=[1, 2]).probability.values.round(2).tolist()
-        [0.1, 0.03]
+        [0.11, 0.04]
         """
         return self._forward("recorded_waves", locals())
 
@@ -284,7 +285,7 @@ class PalmAccessor:
         --------
         >>> sea = xpalm.jonswap(7, 10, cutoff="25 m")
         >>> round(3600 * float(sea.palm.overtaking_rate(7).rate))
-        177
+        165
         """
         return self._forward("overtaking_rate", locals())
 

@@ -151,7 +151,7 @@ def in_units(result: xr.Dataset, **units: str) -> xr.Dataset:
     --------
     >>> rates = xpalm.jonswap(5, 10).palm.overtaking_rate(["10 kn", "14 kn"])
     >>> round(float(xpalm.in_units(rates, speed="kn", rate="1/h").rate.sel(speed=10)))
-    244
+    164
     """
     result = dequantified(result).copy()
     for name, wanted in units.items():

@@ -70,5 +70,5 @@ def run(folder: Path) -> None:
     click.echo("\nDrawing the paper's figures.")
     figures |= _paper_figures()
     for name, figure in figures.items():
-        figure.savefig(folder / name, dpi=110)
+        figure.savefig(folder / name, dpi=110, bbox_inches="tight")
     click.echo(f"Wrote {', '.join([*figures, 'storm.nc', 'spectra.nc'])} to {folder.resolve()}")

@@ -77,12 +77,16 @@ def without_a_screen() -> ModuleType:
 
 
 def save(figure: Any, path: Path) -> None:
+    import matplotlib.pyplot as plt
+
     unfinished = path.with_name(f"{path.name}.partial")
     try:
-        figure.savefig(unfinished, format=path.suffix[1:].lower(), dpi=130)
+        figure.savefig(unfinished, format=path.suffix[1:].lower(), dpi=130, bbox_inches="tight")
     except OSError as error:
         unfinished.unlink(missing_ok=True)
         raise OSError(f"Cannot write {path}: {error.strerror or error}.") from error
+    finally:
+        plt.close(figure)
     unfinished.replace(path)
     click.echo(f"Wrote {path}")
 

@@ -55,7 +55,7 @@ def _on_wheel(values: xr.DataArray) -> tuple[Array, Array, Array, str]:
 
 
 def _wheel(ax: Axes | None, heading: str, fastest: float, units: str) -> Any:
-    wheel = axes(ax, (6.8, 6.4), projection="polar")
+    wheel = axes(ax, (6.8, 7.2), projection="polar")
     if wheel.name != "polar":
         raise ArgumentError("ax must be polar: plt.subplots(subplot_kw={'projection': 'polar'}).")
     wheel.set_theta_zero_location("N")

@@ -30,8 +30,11 @@ class Line:
 
     @classmethod
     def along(cls, cells: Cells, heading: float) -> "Line":
-        k = np.outer(cells.kappa, np.cos(cells.travel - heading))
-        return cls.of(np.abs(k), np.sign(k) * cells.omega[:, None], cells.variance)
+        """A sector spreads over a range of k, for which two wavenumbers with the same mean and variance stand."""
+        angle = cells.travel - heading
+        spread = np.sin(angle) * cells.travel_width / np.sqrt(12)
+        k = np.outer(cells.kappa, np.concatenate([np.cos(angle) - spread, np.cos(angle) + spread]))
+        return cls.of(np.abs(k), np.sign(k) * cells.omega[:, None], np.tile(cells.variance / 2, 2))
 
     @classmethod
     def in_time(cls, cells: Cells, heading: float, speed: float) -> "Line":

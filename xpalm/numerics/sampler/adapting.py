@@ -9,7 +9,7 @@ import numpy as np
 from ...theory.arrays import Array
 from ..compiled.compiling import collector_paused_while_compiling
 from ..compiled.lanes import WIDTH
-from .kernel import SQUARES, SUM, UNCLOSED, Question, normal_pool, sample
+from .kernel import FOURTHS, KINDS, SQUARES, SUM, UNCLOSED, Question, normal_pool, sample
 from .mixture import CYCLE, TRUSTED, Draws, Mixture, draws, improved
 from .profiles import Profiles
 
@@ -40,6 +40,12 @@ def _key(seed: int, stage: int) -> np.uint64:
     return np.random.SeedSequence([seed, stage]).generate_state(1, np.uint64)[0]
 
 
+def _variance(sums: Array, count: Array | int) -> Array:
+    """Of one sample, plus a standard error of that. Most runs miss the heaviest terms, and would understate it."""
+    squares = sums[..., SQUARES] + np.sqrt(np.maximum(sums[..., FOURTHS] - sums[..., SQUARES] ** 2 / count, 0))
+    return np.maximum(squares / count - (sums[..., SUM] / count) ** 2, 0)
+
+
 @dataclass(frozen=True)
 class Sampler:
     """The question's weights have a row for each speed, scaled to a mean of 1. The first steers the tuning."""
@@ -60,10 +66,10 @@ class Sampler:
         question = self.question._replace(
             weights=np.ascontiguousarray(weights.reshape(groups, WIDTH, 4).swapaxes(1, 2))
         )
-        sums, key = np.zeros((groups, levels, 3, WIDTH)), _key(self.seed, stage)
+        sums, key = np.zeros((groups, levels, KINDS, WIDTH)), _key(self.seed, stage)
         with collector_paused_while_compiling(sample):
             count = sample(self.profiles, drawn, question, normal_pool(), key, batches, sums.reshape(-1, WIDTH), kept)
-        return sums.transpose(0, 3, 1, 2).reshape(-1, levels, 3)[: speeds.size], count
+        return sums.transpose(0, 3, 1, 2).reshape(-1, levels, KINDS)[: speeds.size], count
 
     def _only(self, columns: Array) -> "Sampler":
         """For these levels alone, so that no time goes on the waves below them."""
@@ -77,7 +83,7 @@ class Sampler:
     def _needed(self, mixture: Mixture, sums: Array, batches: int) -> Array:
         """The batches that each sum calls for."""
         mean, square = sums[..., SUM] / (batches * WIDTH), sums[..., SQUARES] / (batches * WIDTH)
-        variance, enough = square - mean * mean, self.atol * np.exp(min(mixture.rarity, 200)) / 2 + 1e-100
+        variance, enough = _variance(sums, batches * WIDTH), self.atol * np.exp(min(mixture.rarity, 200)) / 2 + 1e-100
         for_rtol = variance / (self.rtol * mean + 1e-100) ** 2
         for_rtol = np.clip(_CHEAP / self.rtol**2, for_rtol, 4 * for_rtol)
         for_atol = np.maximum(variance / enough**2, _GRACE / self.rtol**2)
@@ -107,7 +113,7 @@ class Sampler:
         most = min(MOST_BATCHES, max(_MOST_OPERATIONS // self.profiles.normals**2, 2**15))
         # Where even the likeliest shape is far below atol, finding next to nothing is an answer.
         negligible = mixture.rarity > 12 - np.log(self.atol + 1e-40)
-        sums = np.zeros((speeds.size, self.question.levels.shape[0], 3))
+        sums = np.zeros((speeds.size, self.question.levels.shape[0], KINDS))
         counts, met = np.ones(sums.shape[:2]), np.zeros(sums.shape[:2], bool)
         going, done, goal = ~met, 0, int(np.clip(0.6 * needed, _FIRST_PILOT, 2**13))
         drawn, most = draws(mixture), most // CYCLE * CYCLE
@@ -120,6 +126,8 @@ class Sampler:
             met |= going & ((calls_for <= done) | negligible)
             going &= ~met & ~(calls_for > patience * max(needed, 8 * _FIRST_PILOT)).any(axis=1, keepdims=True)
         mean, scale = sums[..., SUM] / counts, np.exp(-mixture.rarity)
-        error = np.sqrt(np.maximum(sums[..., SQUARES] / counts - mean * mean, 0) / counts)
+        error = np.sqrt(_variance(sums, counts) / counts)
         error = np.where(sums[..., SUM] ** 2 > 0.5 * TRUSTED * sums[..., SQUARES], error, np.maximum(error, mean))
+        # At the work limit, too few samples for an error still show a value that is far below atol.
+        met |= going & (mean > 0) & (100 * (mean + error) * scale < self.atol)
         return Answer(mean * scale, error * scale, met, sums[..., UNCLOSED] / np.maximum(sums[..., SUM], 1e-300))

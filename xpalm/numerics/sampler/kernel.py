@@ -32,7 +32,7 @@ from .mixture import CYCLE, Draws
 from .profiles import Profiles
 from .walk import Batch, Waves, measure
 
-SUM, SQUARES, UNCLOSED = range(3)
+SUM, SQUARES, FOURTHS, UNCLOSED, KINDS = range(5)
 OF_FALL, OF_RISE, OPEN, OTHER_SIDE = range(4)  # a weight is E[a⁺ + OTHER_SIDE × a⁻], for this mix a of the three
 _COUNTS, _HEIGHT, _CREST, _OPEN_ENDED, _FALL, _RISE, _TERM = range(7)  # what is found of each lane's wave
 _POOL_BITS = 16
@@ -131,11 +131,14 @@ def _tally(question: Question, draws: Draws, z: Array, found: Array, lane: int, 
     for group in range(question.weights.shape[0]):
         term = likelihood * _weights(question.weights, group, found[_FALL, lane], found[_RISE, lane])
         store(found, _TERM, term)
+        square = term * term
+        normal = if_above(square, 1e-18, square, 0.0)  # or its own square would be a slow subnormal number
         for level in range(levels):
             if found[_HEIGHT, lane] >= question.levels[level, 0] and found[_CREST, lane] >= question.levels[level, 1]:
-                row = 3 * (group * levels + level)
+                row = KINDS * (group * levels + level)
                 store(partial, row + SUM, load(partial, row + SUM) + term)
-                store(partial, row + SQUARES, load(partial, row + SQUARES) + term * term)
+                store(partial, row + SQUARES, load(partial, row + SQUARES) + square)
+                store(partial, row + FOURTHS, load(partial, row + FOURTHS) + normal * normal)
                 store(partial, row + UNCLOSED, load(partial, row + UNCLOSED) + term * found[_OPEN_ENDED, lane])
                 steering = found[_TERM, 0] if group == 0 and level == levels // 2 else steering
     return steering
@@ -152,7 +155,7 @@ def sample(
     sums: Array,
     kept: Array,
 ) -> int:
-    """Adds this range of batches to `sums`, whose rows are (group, level, SUM or SQUARES or UNCLOSED).
+    """Adds this range of batches to `sums`, whose rows are (group, level, kind of sum).
 
     While `kept` has room, it gets a row for each wave that counts: its normals, and then its term. Returns how many.
     """
