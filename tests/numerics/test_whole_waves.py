@@ -152,6 +152,13 @@ def test_stated_errors_are_honest_down_to_one_in_a_billion_hours():
     assert 0.75 < np.sqrt(np.mean(ratios)) < 1.1
 
 
+def test_heights_that_share_samples_agree_with_each_alone():
+    heights, course = np.linspace(6, 10.5, 7), {"speed": 5, "heading": 60, "rtol": 0.02}
+    shared = SHORT_CRESTED.palm.encountered_waves(min_height=heights, **course).probability
+    alone = [SHORT_CRESTED.palm.encountered_waves(min_height=each, seed=1, **course).probability for each in heights]
+    np.testing.assert_allclose(shared, alone, rtol=0.06)
+
+
 def test_tuning_the_mixture_leaves_no_bias():
     runs = [float(PAPER.palm.recorded_waves(min_height=11, rtol=0.1, seed=seed).probability) for seed in range(100)]
     assert np.mean(runs) == pytest.approx(
