@@ -39,6 +39,11 @@ def test_forms_of_a_diagram(text):
         ("Hs,6,8\n2,1,1\n", None, "Pass period"),
         ("Hs/Tp,6,8\n2,1,1\n", "tz", "says tp"),
         ("Hs,6,8\n2,1,x\n", "tz", "Line 2"),
+        ("Hs/Tz,n/a,8,10\n2,50,1,1\n", None, "Column 2"),
+        ("Hs/Tz,6,#REF!,10\n2,50,1,1\n", None, "Column 3"),
+        ("Hs/Tz,6,8,1O\n2,50,1,1\n", None, "Column 4"),
+        ('Hs/Tz,6,8\n2,"5,200",400\n', None, "thousands"),
+        ("Hs/Tz;6;8\n2;5.200;400\n", None, "thousands"),
     ],
 )
 def test_refusals(text, period, words):
@@ -79,3 +84,8 @@ def test_the_north_atlantic():
         xpalm.long_term(crests, ["hs", "tm10"], scatter), "min_crest", ["1 year", "25 year", "100 year"]
     )
     np.testing.assert_allclose(levels, [10.93, 14.06, 15.44], rtol=0.004)
+
+
+def test_classes_written_with_exponents():
+    Path("a.csv").write_text("Hs/Tz,6.5E+00,8.5E+00\n2.5E+00,3.0E+01,1.0E+01\n")
+    assert xpalm.open_scatter("a.csv").sel(hs=2.5, tz=6.5) == 0.75

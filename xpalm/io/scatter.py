@@ -22,11 +22,14 @@ _PERIODS = {
 }
 _ANY_PERIOD = "|".join([*_PERIODS.values(), r"t|t_?m|period"])
 _HEIGHT = r"h_?s|h_?m_?0|swh|h1/3|(significant )?(wave )?height"
-_SIZE = r"(\d*[.,]?\d+)"
+_SIZE = r"(\d*[.,]?\d+(?:[eE][-+]?\d+)?)"
 _CLASS = re.compile(
     rf"[(\[]?(?:{_SIZE}\s*(?:m|s)?\s*(?:[-–;]|to|, |\.\.)\s*{_SIZE}|([<>≤≥])?=?\s*{_SIZE}(\+)?)\s*(?:m|s|ft)?[)\]]?"
 )
 _TOTAL = re.compile(r"(?i)sum|total|all|Σ|marginal|cum")
+_SUMMARY = re.compile(rf"{_TOTAL.pattern}|%|mean|av|prob|freq")
+_WIDEST_CLASS = 5.0
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
 
 
 def _names(pattern: str, text: str) -> re.Match[str] | None:
@@ -49,6 +52,33 @@ def _share(cell: str, line: int) -> float:
     return value
 
 
+def _shares(cells: list[tuple[str, int]]) -> list[float]:
+    """Among whole counts, 5,200 may be thousands or a decimal."""
+    grouped = [(cell, line) for cell, line in cells if _GROUPED.fullmatch(cell)]
+    others = [_share(cell, line) for cell, line in cells if not _GROUPED.fullmatch(cell)]
+    if grouped and any(others) and all(value.is_integer() for value in others):
+        cell, line = grouped[0]
+        raise ArgumentError(f"Line {line} holds {cell!r}, which may be thousands. Save it without separators.")
+    return [_share(cell, line) for cell, line in cells]
+
+
+def _check_unlabelled(header: list[str], columns: list[int], cells: list[str], line: int) -> None:
+    """A column of counts whose class cannot be read must not pass for a class's edge or for a total."""
+    values = np.nan_to_num([as_number(cell) for cell in cells] + [0.0] * (len(header) + 1))
+    titles, (first, last) = [*header, ""], (columns[0], columns[-1])
+    lost = [n for n in range(first, last) if n not in columns and values[n] > 0]
+    if 0 < values[last + 1] < 0.9 * values[columns].sum() and not _SUMMARY.search(titles[last + 1]):
+        lost.append(last + 1)
+    edges = [as_number(cell) for cell in cells[:first] if _CLASS.fullmatch(cell)]
+    if len(edges) > 2 or (len(edges) == 2 and not 0 < edges[1] - edges[0] <= _WIDEST_CLASS):
+        lost.append(first - 1)
+    if lost:
+        raise ArgumentError(
+            f"Column {lost[0] + 1} holds a number in line {line}, but its header {titles[lost[0]][:40]!r} is no class. "
+            "Mend the header, or remove the column."
+        )
+
+
 def _long(rows: Rows) -> tuple[str, list[str], list[str], list[float]] | None:
     """One row for each sea state, if a header names its three columns."""
     for place, (_, header) in enumerate(rows[:30]):
@@ -68,7 +98,7 @@ def _long(rows: Rows) -> tuple[str, list[str], list[str], list[float]] | None:
                 titles,
                 [c[hs] for _, c in body],
                 [c[period] for _, c in body],
-                [_share(c[share], n) for n, c in body],
+                _shares([(c[share], n) for n, c in body]),
             )
     return None
 
@@ -82,7 +112,7 @@ def _matrix(rows: Rows) -> tuple[str, list[str], list[str], list[float]]:
         ["", *header] if _CLASS.fullmatch(header[0]) and any(len(c) > len(header) for _, c in rows[place:]) else header
     )
     columns = [n for n, cell in enumerate(header) if n and _CLASS.fullmatch(cell)]
-    down, across, shares = [], [], []
+    down, across, counts = [], [], []
     for line, cells in rows[place + 1 :]:
         label = "-".join(
             cell for cell in cells[: columns[0]] if _CLASS.fullmatch(cell)
@@ -94,11 +124,13 @@ def _matrix(rows: Rows) -> tuple[str, list[str], list[str], list[float]]:
             and not _TOTAL.search(" ".join(cells[: columns[0]]))
         ):
             raise ArgumentError(f"Line {line} begins with {cells[0][:40]!r} where a class belongs. Mend that line.")
+        if label:
+            _check_unlabelled(header, columns, cells, line)
         for n in columns if label else ():
             down.append(label)
             across.append(header[n])
-            shares.append(_share(cells[n] if n < len(cells) else "", line))
-    corner = " ".join(header[: columns[0]])
+            counts.append((cells[n] if n < len(cells) else "", line))
+    corner, shares = " ".join(header[: columns[0]]), _shares(counts)
     height, period = _names(_HEIGHT, corner), _names(_ANY_PERIOD, corner)
     turned = period and (not height or period.start() < height.start())
     if turned and not re.search(r"\\", corner) and (_centres(across).min() > 2 >= _centres(down).min()):

@@ -30,6 +30,8 @@ _ANGLE = re.compile(
 
 def degrees(text: str, hemispheres: str) -> float:
     """From forms like -8.25, 54°30.5'N, N 54 30 30 and 008-15.0W."""
+    if re.fullmatch(r"[-+]?\d(\.\d+)?[eE][-+]\d+", text.strip()):
+        return float(text)
     match = _ANGLE.fullmatch(text.strip().upper().replace("D", "d").replace("M", "m"))
     letter = match and (match[1] or match[6])
     if not match or (letter and (letter not in hemispheres or match[2] == "-")):
