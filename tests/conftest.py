@@ -1,4 +1,5 @@
 import os
+import subprocess
 import sys
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the tests run side by side
@@ -14,6 +15,19 @@ from click.testing import CliRunner  # noqa: E402
 from xpalm.cli import main  # noqa: E402
 
 REAL = (folder := os.environ.get("XPALM_TEST_SPECTRA")) and Path(folder).resolve()
+
+
+COMPILING = (
+    "sea.palm.dangerous_waves(5, 6, cutoff='25 m'); sea.palm.encountered_height_length(5, 4, 40)",
+    "sea.palm.encountered_waves(5, min_height=6, rtol=0.1)",
+)
+
+
+def pytest_configure(config):
+    """Fills the cache first. Kernels compiled in two processes can differ in the last bit, and tests compare bits."""
+    if not hasattr(config, "workerinput") and config.getoption("numprocesses", None):
+        start = "import xpalm; sea = xpalm.jonswap(7, 10, cutoff='25 m'); "
+        subprocess.run([sys.executable, "-c", start + "; ".join(COMPILING)], check=True)
 
 
 @pytest.fixture(autouse=True)
@@ -65,6 +79,13 @@ QUICK = {
     "test_voyages",
     "test_elevation",
 }
+
+
+def pytest_ignore_collect(collection_path, config):
+    """The other modules import packages that a quick run does not have."""
+    if config.getoption("markexpr") == "quick" and collection_path.match("test_*.py"):
+        return collection_path.stem not in QUICK or None
+    return None
 
 
 def pytest_collection_modifyitems(items):
