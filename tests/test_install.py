@@ -47,6 +47,7 @@ def environment(request, tmp_path_factory):
     return folder / "venv" / "bin"
 
 
+@pytest.mark.parametrize("environment", ["wheel"], indirect=True)
 def test_the_demo(environment, tmp_path):
     said = run(environment / "xpalm", "demo", cwd=tmp_path)
     assert "Dangerous waves per hour" in said
@@ -54,10 +55,22 @@ def test_the_demo(environment, tmp_path):
     assert len(list(tmp_path.glob("xpalm-demo/*.png"))) == 4
 
 
+@pytest.mark.parametrize("environment", ["wheel"], indirect=True)
 def test_a_real_hindcast(environment, real, tmp_path):
     run(environment / "python", "-c", HINDCAST, real / "ww3_log10.nc", cwd=tmp_path)
     assert xr.load_dataset(tmp_path / "slope.nc").cdf.notnull().all()
     assert (xr.load_dataset(tmp_path / "sizes.nc").converged == 1).all()
+
+
+def test_whole_waves(environment, tmp_path):
+    sea = "import xpalm; sea = xpalm.jonswap(7, 10, cutoff='25 m')"
+    said = run(
+        environment / "python",
+        "-c",
+        f"{sea}; print(float(sea.palm.recorded_waves(min_height=7).probability))",
+        cwd=tmp_path,
+    )
+    assert 0.08 < float(said) < 0.135  # Rayleigh's law is an upper bound
 
 
 def test_operability(environment, real, tmp_path):
