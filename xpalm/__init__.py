@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 from ._version import __version__
 from .accessor import PalmAccessor
-from .climate.pooling import long_term
 from .climate.return_levels import return_level
 from .climate.voyage import along_route
 from .engine.contract import CONTRACT_VERSION, SPEED, Argument, Interval, Output, Setting, Table
 from .engine.estimator import Estimator, estimator
+from .engine.pooling.long_term import long_term
+from .engine.sea import Sea
 from .errors import ArgumentError, PalmError, PalmWarning, PluginError, SpectrumError, TooLargeError, UnitsError
 from .io.records.opening import open_elevation
 from .io.routes.opening import open_route
@@ -19,10 +20,10 @@ from .quantities import in_units
 from .records.counting import count_waves
 from .records.welch import estimate_spectra
 from .registry import estimators, register
+from .selections import standard_error
 from .spectra.dispersion import angular_frequency, wavenumber
 from .spectra.families import jonswap, ochi_hubble, tma, torsethaugen
 from .theory.dispersion import GRAVITY
-from .theory.sea import Sea
 
 if TYPE_CHECKING:
     from . import plot, reading, testing
@@ -85,6 +86,7 @@ __all__ = [
     "register",
     "return_level",
     "slepian_model",
+    "standard_error",
     "testing",
     "tma",
     "torsethaugen",

@@ -1,7 +1,8 @@
 """`ds.palm`: typed methods that only forward."""
 
 import inspect
-from collections.abc import Callable, Mapping
+import os
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 import xarray as xr
@@ -10,6 +11,8 @@ from .engine.contract import AN_HOUR, AT_REST
 from .quantities import Physical
 from .registry import estimators
 
+Pool = Hashable | Iterable[Hashable] | None
+
 
 @xr.register_dataarray_accessor("palm")
 @xr.register_dataset_accessor("palm")
@@ -17,7 +20,7 @@ class PalmAccessor:
     """`ds.palm`: the waves of these spectra, in space and as a ship meets them. Plugins appear as further methods.
 
     A physical argument is a number in SI or degrees, a string with units, a pint Quantity, a DataArray, or a sequence
-    of these, which adds a dimension. Every estimator takes these four:
+    of these, which adds a dimension. Every estimator takes these five:
 
     Parameters
     ----------
@@ -29,6 +32,9 @@ class PalmAccessor:
         In m. By default the dataset's own, or else deep water.
     cutoff
         Drops shorter waves. It is a frequency, period or wavelength, and always has units.
+    pool
+        A dimension of sea states, or several. The result is what `long_term` gives over them, and `rtol` is then for
+        the pooled value.
 
     Examples
     --------
@@ -127,6 +133,8 @@ class PalmAccessor:
         duration: Physical = AN_HOUR,
         skewness: Physical = None,
         *,
+        limit: xr.DataArray | str | os.PathLike[str] | None = None,
+        along: str = "heading",
         rtol: float = 0.01,
         seed: int = 0,
         atol: float = 1e-9,
@@ -134,8 +142,9 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
-        """How often a zero-crossing wave reaches the ship whose shape along the heading meets all the criteria.
+        """How often a zero-crossing wave reaches the ship whose shape meets all the criteria.
 
         Parameters
         ----------
@@ -153,11 +162,17 @@ class PalmAccessor:
             What the risk is for, in s. By default an hour, or a voyage's legs.
         skewness
             Of the surface. By default the second-order value from the spectrum; 0 is the Gaussian sea.
+        limit
+            The ship's own critical heights: a DataArray over `wavelength`, both with units, or the path of a table. A
+            wave counts if it is higher than the line through them. Outside their wavelengths none counts.
+        along
+            "wave" measures each wave along its own direction. "heading" measures it along the hull, which makes it
+            look long and low in beam seas.
         rtol, seed
             The accuracy aimed for, and the seed of the random numbers.
         atol
             An error in `probability` that is good enough.
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns
@@ -186,6 +201,7 @@ class PalmAccessor:
         duration: Physical = AN_HOUR,
         skewness: Physical = None,
         *,
+        limit: xr.DataArray | str | os.PathLike[str] | None = None,
         rtol: float = 0.01,
         seed: int = 0,
         atol: float = 1e-9,
@@ -193,6 +209,7 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
         """How often a gauge on the ship's track records a down-crossing wave that meets all the criteria.
 
@@ -210,11 +227,14 @@ class PalmAccessor:
             What the risk is for, in s. By default an hour, or a voyage's legs.
         skewness
             Of the surface. By default the second-order value from the spectrum; 0 is the Gaussian sea.
+        limit
+            The ship's own critical heights: a DataArray over `period`, both with units, or the path of a table. A
+            wave counts if it is higher than the line through them. Outside their periods none counts.
         rtol, seed
             The accuracy aimed for, and the seed of the random numbers.
         atol
             An error in `probability` that is good enough.
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns
@@ -231,6 +251,54 @@ class PalmAccessor:
         """
         return self._forward("recorded_waves", locals())
 
+    def sample_waves(
+        self,
+        speed: Physical = None,
+        along: str = "wave",
+        min_height: Physical = 0.0,
+        waves: int = 10_000,
+        *,
+        skewness: Physical = None,
+        seed: int = 0,
+        heading: Physical = None,
+        relative_heading: Physical = None,
+        depth: Physical = None,
+        cutoff: Physical = None,
+        pool: Pool = None,
+    ) -> xr.Dataset:
+        """A weighted sample of the whole waves that reach the ship. The weights of any selection add up to its rate.
+
+        Parameters
+        ----------
+        speed
+            Through the water, in m/s. On a voyage, by default its own.
+        along
+            "wave" or "heading" for the waves of `encountered_waves`, or "time" for those of `recorded_waves`.
+        min_height
+            The sample is of the waves over this height, in m. That aims it at the tail.
+        waves, seed
+            How many there are, and the seed of the random numbers.
+        skewness
+            Of the surface. By default the second-order value from the spectrum; 0 is the Gaussian sea.
+        heading, relative_heading, depth, cutoff, pool
+            See `PalmAccessor`. Single waves cannot be pooled.
+
+        Returns
+        -------
+        xarray.Dataset
+            Along `wave`: `height`, `crest`, `trough` (negative), `wavelength` and `half_length` in m, `steepness`,
+            `from_astern`, and `weight` in 1/s. In time, `period` in s takes the place of the four before `weight`. Also
+            `total_error`, which `xpalm.standard_error` needs, the `rate` of all waves, `converged` and `skewness`.
+
+        Examples
+        --------
+        >>> sample = xpalm.jonswap(7, 10, cutoff="25 m").palm.sample_waves("12 kn", min_height="6 m")
+        >>> deep = sample.trough < -4
+        >>> round(float(3600 * sample.weight.where(deep).sum("wave")), -1)  # per hour
+        10.0
+        """
+        return self._forward("sample_waves", locals())
+
     def moments(
         self,
         *,
@@ -238,12 +306,13 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
         """The significant wave height, and the spectral moments along the heading.
 
         Parameters
         ----------
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns
@@ -268,6 +337,7 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
         """How often waves overtake the ship, by (7.13).
 
@@ -277,7 +347,7 @@ class PalmAccessor:
             Through the water, in m/s. On a voyage, by default its own.
         level
             The height above the mean that they cross, in m.
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns
@@ -302,6 +372,7 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
         """The slope at the centres of the waves along the heading at one instant. It is negative.
 
@@ -311,7 +382,7 @@ class PalmAccessor:
             Where to evaluate the distribution.
         quantile
             Shares of the waves, from 0 to 1.
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns
@@ -337,6 +408,7 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
         """The slope at the centres of the waves that overtake the ship. It is negative.
 
@@ -348,7 +420,7 @@ class PalmAccessor:
             Where to evaluate the distribution.
         quantile
             Shares of the waves, from 0 to 1.
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns
@@ -374,6 +446,7 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
         """The velocity of the centres of the waves along the heading at one instant.
 
@@ -385,7 +458,7 @@ class PalmAccessor:
             Shares of the waves, from 0 to 1.
         given_slope
             Only the waves with this slope, which is negative.
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns
@@ -412,6 +485,7 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
         """The velocity of the centres of the waves that overtake the ship.
 
@@ -425,7 +499,7 @@ class PalmAccessor:
             Shares of the waves, from 0 to 1.
         given_slope
             Only the waves with this slope, which is negative.
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns
@@ -452,6 +526,7 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
         """Height and half-length, between nearest extrema, of the waves along the heading at one instant.
 
@@ -461,7 +536,7 @@ class PalmAccessor:
             Where to evaluate their joint density, in m.
         rtol, seed
             The accuracy aimed for, and the seed of the random numbers.
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns
@@ -489,6 +564,7 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
         """Height and half-length, between nearest extrema, of the waves that overtake the ship.
 
@@ -500,7 +576,7 @@ class PalmAccessor:
             Where to evaluate their joint density, in m.
         rtol, seed
             The accuracy aimed for, and the seed of the random numbers.
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns
@@ -529,6 +605,7 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
         """The nearest crest and trough of the waves along the heading at one instant, by (7.7).
 
@@ -540,7 +617,7 @@ class PalmAccessor:
             Above the mean level, in m. The second is negative.
         rtol, seed
             The accuracy aimed for, and the seed of the random numbers.
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns
@@ -570,6 +647,7 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
         """The nearest crest and trough of the waves that overtake the ship, by (7.12).
 
@@ -583,7 +661,7 @@ class PalmAccessor:
             Above the mean level, in m. The second is negative.
         rtol, seed
             The accuracy aimed for, and the seed of the random numbers.
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns
@@ -609,6 +687,7 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
         """Height / half-length, between nearest extrema, of the waves along the heading at one instant.
 
@@ -618,7 +697,7 @@ class PalmAccessor:
             Where to evaluate the distribution.
         rtol, seed
             The accuracy aimed for, and the seed of the random numbers.
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns
@@ -645,6 +724,7 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
         """Height / half-length, between nearest extrema, of the waves that overtake the ship.
 
@@ -656,7 +736,7 @@ class PalmAccessor:
             Where to evaluate the distribution.
         rtol, seed
             The accuracy aimed for, and the seed of the random numbers.
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns
@@ -686,6 +766,7 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
         """How often one of the paper's waves, between nearest extrema, overtakes the ship and meets all the criteria.
 
@@ -703,7 +784,7 @@ class PalmAccessor:
             What the risk is for, in s. By default an hour, or a voyage's legs.
         rtol, seed
             The accuracy aimed for, and the seed of the random numbers.
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns
@@ -730,6 +811,7 @@ class PalmAccessor:
         relative_heading: Physical = None,
         depth: Physical = None,
         cutoff: Physical = None,
+        pool: Pool = None,
     ) -> xr.Dataset:
         """Waves between nearest extrema, counted in a simulated sea with no Rice formula.
 
@@ -739,7 +821,7 @@ class PalmAccessor:
             In m/s, to count those that overtake. By default they are counted in space.
         waves, seed
             How many to count, and the seed of the random numbers.
-        heading, relative_heading, depth, cutoff
+        heading, relative_heading, depth, cutoff, pool
             See `PalmAccessor`.
 
         Returns

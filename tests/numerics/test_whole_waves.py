@@ -10,7 +10,7 @@ from seas import DATA, HARD, PAPER, SHORT_CRESTED, line_of, random_sea
 import xpalm
 from xpalm.numerics.sampler import adapting
 from xpalm.theory import whole_waves
-from xpalm.theory.whole_waves import Criteria
+from xpalm.theory.criteria import Criteria
 
 BOW = xpalm.jonswap(7, 10, direction=270, spreading=8, cutoff="2.2 rad/s")
 LIMITS = {"crest": 4, "steepness": 0.15, "wavelength": (80, 200)}
@@ -124,11 +124,13 @@ def test_against_the_plain_version(seed):
     skewness, side = rng.choice([0, 0.3]), ["both", "astern", "ahead"][seed % 3]
     keywords = {"cutoff": "1.4 rad/s", "skewness": skewness, **course}
     fast = sea.palm.encountered_waves(speed, side, 2, 1.5, 0.03, (50, 190), (15, 90), **keywords)
-    plain = line_of(sea, cutoff=1.4, **course), Criteria(2, 1.5, 0.03, 15, 90, 50, 190), speed, side
+    box = Criteria().at_least(height=2, crest=1.5, steepness=0.03, half_length=15, wavelength=50)
+    box = box.at_most(half_length=90, wavelength=190)
+    plain = line_of(sea, cutoff=1.4, **course), box, speed, side
     recorded = sea.palm.recorded_waves(speed, 3, 1, (4, 30), 1 + seed % 3, **keywords)
     in_time = (
         line_of(sea, gauge_speed=speed, cutoff=1.4, **course),
-        Criteria(3, 1, 0, 0, np.inf, 4, 30, 1 + seed % 3),
+        Criteria(in_a_row=1 + seed % 3).at_least(height=3, crest=1, wavelength=4).at_most(wavelength=30),
         None,
         "both",
     )

@@ -7,6 +7,7 @@ BUILT_IN = {
     for estimator in (
         whole.encountered_waves,
         whole.recorded_waves,
+        whole.sample_waves,
         closed_forms.moments,
         closed_forms.overtaking_rate,
         closed_forms.spatial_slope,

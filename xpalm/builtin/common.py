@@ -2,7 +2,6 @@
 
 import warnings
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
@@ -27,19 +26,6 @@ DURATION = Argument("s", "duration that the risk is for", default=AN_HOUR, sign=
 SEED = Setting(0, "seed of the random numbers", minimum=0, maximum=2**63 - 1)
 ACCURACY = {"rtol": Setting(0.01, "accuracy aimed for", minimum=1e-4, maximum=0.5), "seed": SEED}
 CONVERGED = Output("1", "1 where rtol is met, 0 where the work limit came first", "all")
-
-
-@cache
-def compiles() -> bool:
-    """Whether the fast path can be used. If not, that is said once."""
-    from ..numerics.compiled.compiling import can_compile
-
-    if not can_compile():
-        message = (
-            "Numba's compiler is switched off (NUMBA_DISABLE_JIT), so the plain integrals are used. They are slow."
-        )
-        warnings.warn(message, PalmWarning, stacklevel=2)
-    return can_compile()
 
 
 def rate(sea: Sea, speed: Array | None) -> Array:

@@ -8,8 +8,11 @@ import numpy as np
 
 from ..engine.contract import Argument, Interval, Output, Setting
 from ..engine.estimator import estimator
+from ..numerics.allotment import Allotment
+from ..numerics.availability import compiles
 from ..theory import simulation
-from ..theory.arrays import Array
+from ..theory.arrays import Array, sliced
+from ..theory.criteria import Criteria
 from ..theory.sea import Sea
 from .common import (
     ACCURACY,
@@ -23,7 +26,6 @@ from .common import (
     SAMPLED_SPEED,
     SEED,
     SPATIAL_RATE,
-    compiles,
     danger_outputs,
     distribution_outputs,
     rate,
@@ -155,10 +157,43 @@ def dangerous_waves(
     duration: Array,
     rtol: float,
     seed: int,
+    allotment: Allotment | None = None,
 ) -> dict[str, Array]:
     """How often a wave overtakes the ship that is high enough, steep enough and of a dangerous length."""
     region = (*half_length, min_height, min_steepness)
+    if allotment:
+        return with_risk(_allotted(sea, speed, region, rtol, allotment) | {"rate": rate(sea, speed)}, duration)
     return with_risk(_finished(_rice().region_probability(sea, speed, region, rtol, seed), sea, speed), duration)
+
+
+def _allotted(sea: Sea, speed: Array, region: tuple[Array, ...], rtol: float, allotment: Allotment) -> dict[str, Array]:
+    """Only what a pool wants, and 0 elsewhere. Each record keeps `rtol`, which also sets the bias of its grids."""
+    wanted = allotment.wanted
+    unknown = np.where(np.isnan(sum(region)) | ~(rate(sea, speed) > 0), np.nan, np.zeros(wanted.shape))
+    result = {"probability": unknown, "probability_error": unknown.copy(), "converged": unknown + 1}
+    of_region = tuple(axis for axis, size in enumerate(np.broadcast_shapes(sea.shape, speed.shape)) if size == 1)
+    speeds = np.where(wanted.any(axis=of_region, keepdims=True), speed, np.nan)
+    for index, seed in allotment.records():
+        own_region = tuple(sliced(bound, index) for bound in region)
+        found = _rice().region_probability(sea._part(index), sliced(speeds, index), own_region, rtol, seed)
+        for name, values in result.items():
+            values[index] = np.where(wanted[index], found[name], values[index])
+    return result
+
+
+def _guessed(sea: Sea, speed: Array, **arguments: Any) -> dict[str, Array]:
+    """A wave between nearest extrema is part of a whole one, and no higher."""
+    from ..numerics.guesses import rough_bound
+
+    criteria = Criteria().at_least(height=arguments["min_height"], steepness=arguments["min_steepness"])
+    criteria = criteria.at_most(half_length=arguments["half_length"][1])
+    return {
+        "probability": rough_bound(sea, speed, criteria, np.zeros(()), "astern", "heading"),
+        "rate": rate(sea, speed),
+    }
+
+
+dangerous_waves = replace(dangerous_waves, guess=_guessed)
 
 
 def _sample(units: str, long_name: str) -> Output:

@@ -6,33 +6,33 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.contract import AT_REST, Argument, Interval, Output, Setting
+from ..engine.contract import AT_REST, Argument, Output, Setting
 from ..engine.estimator import estimator
+from ..engine.sea import MOST_WAVES, VIEWS, Sea
 from ..errors import ArgumentError
+from ..numerics.allotment import Allotment
+from ..numerics.availability import compiles
 from ..theory.arrays import Array
 from ..theory.crests import skewness_of
-from ..theory.sea import Sea
-from ..theory.whole_waves import Criteria
+from ..theory.rates import crossing_rate
 from .common import (
     ACCURACY,
+    CONVERGED,
     DURATION,
     MIN_HEIGHT,
-    MIN_STEEPNESS,
+    OVERTAKING_RATE,
     SAMPLED_SPEED,
-    compiles,
+    SEED,
     danger_outputs,
     warned,
     with_risk,
 )
+from .criteria import IN_SPACE, IN_TIME, criteria_of, declared, limit_over
 
 SKEWNESS = Argument("1", "skewness of the surface", default=None, minimum=-1.0, maximum=1.0)
-_MIN_CREST = Argument("m", "least crest of a dangerous wave", default=0.0, sign="non-negative")
 _SETTINGS = {**ACCURACY, "atol": Setting(1e-9, "error in the probability that is good enough", minimum=0, maximum=1)}
 USED_SKEWNESS = Output("1", SKEWNESS.long_name, "time", depends=("skewness",))
-
-
-def _length(units: str, name: str) -> Interval:
-    return Interval(units, f"{name} of a dangerous wave", default=(None, None), sign="non-negative")
+_ALONG = "the line that a wave is measured along"
 
 
 def _check(arguments: Mapping[str, Any]) -> None:
@@ -44,90 +44,123 @@ def _check(arguments: Mapping[str, Any]) -> None:
         )
     if count is not None and np.any(count % 1 > 0):
         raise ArgumentError("in_a_row must be a whole number of waves.")
+    limit = arguments["limit"]
+    if limit is not None and (ends := arguments.get(axis := limit.dims[0])):
+        first, last = limit[axis].values[[0, -1]]
+        if np.all((ends[0] >= last) | (ends[1] <= first)):
+            raise ArgumentError(
+                f"No wave meets these criteria: {axis} lies outside the limit, which runs from {first:g} to {last:g} "
+                f"{limit[axis].units}. Widen or drop one of them."
+            )
 
 
-def _counted(
-    sea: Sea, speed: Array, criteria: Criteria, duration: Array, skewness: Array | None, *options: Any
-) -> dict[str, Array]:
+def _side_and_line(arguments: Mapping[str, Any]) -> tuple[str, str]:
+    """A gauge has neither setting."""
+    return arguments.get("side", "both"), arguments.get("along", "time")
+
+
+def _counted(sea: Sea, arguments: Mapping[str, Any], allotment: Allotment | None) -> dict[str, Array]:
     from ..numerics import whole_cases
 
     solver: whole_cases.Solver = whole_cases.plain_shares
     if compiles():
         from ..numerics.sampler.shares import shares as solver
-    used = skewness_of(sea) if skewness is None else skewness
-    result = whole_cases.probability(sea, speed, criteria, used, whole_cases.Options(*options), solver)
-    return with_risk(warned(result), duration) | {"skewness": used}
+    skewness = arguments["skewness"]
+    if skewness is None:
+        skewness = skewness_of(sea, allotment.wanted if allotment and allotment.is_pilot else True)
+    options = whole_cases.Options(*_side_and_line(arguments), arguments["rtol"], arguments["atol"], arguments["seed"])
+    result = whole_cases.probability(
+        sea, arguments["speed"], criteria_of(arguments), skewness, options, solver, allotment
+    )
+    return with_risk(result if allotment else warned(result), arguments["duration"]) | {"skewness": skewness}
+
+
+def _guessed(sea: Sea, **arguments: Any) -> dict[str, Array]:
+    from ..numerics.guesses import rough_bound
+
+    speed, (side, along) = arguments["speed"], _side_and_line(arguments)
+    bound = rough_bound(sea, speed, criteria_of(arguments), arguments["skewness"], side, along)
+    return {"probability": bound, "rate": crossing_rate(sea, speed, side)}
 
 
 @estimator(
     arguments={
         "speed": SAMPLED_SPEED,
         "side": Setting("both", "where the waves that count come from", choices=("both", "astern", "ahead")),
-        "min_height": MIN_HEIGHT,
-        "min_crest": _MIN_CREST,
-        "min_steepness": MIN_STEEPNESS,
-        "wavelength": _length("m", "wavelength"),
-        "half_length": _length("m", "half-length"),
+        **declared(IN_SPACE),
         "duration": DURATION,
         "skewness": SKEWNESS,
+        "limit": limit_over("wavelength"),
+        "along": Setting("heading", _ALONG, choices=("heading", "wave")),
         **_SETTINGS,
     },
-    outputs=danger_outputs(
-        "encountered", "speed", "min_height", "min_crest", "min_steepness", "wavelength", "half_length", "skewness"
-    )
-    | {"skewness": USED_SKEWNESS},
+    outputs=danger_outputs("encountered", "speed", *IN_SPACE, "skewness") | {"skewness": USED_SKEWNESS},
     cases_per_task=4096,
     check=_check,
 )
-def encountered_waves(
-    sea: Sea,
-    speed: Array,
-    side: str,
-    min_height: Any,
-    min_crest: Any,
-    min_steepness: Any,
-    wavelength: tuple[Any, Any],
-    half_length: tuple[Any, Any],
-    duration: Array,
-    skewness: Array | None,
-    rtol: float,
-    seed: int,
-    atol: float,
-) -> dict[str, Array]:
+def encountered_waves(sea: Sea, allotment: Allotment | None = None, **arguments: Any) -> dict[str, Array]:
     """How often a whole wave reaches the ship, from astern or from ahead, that meets all the criteria."""
-    criteria = Criteria(min_height, min_crest, min_steepness, *half_length, *wavelength)
-    return _counted(sea, speed, criteria, duration, skewness, side, False, rtol, atol, seed)
+    return _counted(sea, arguments, allotment)
 
 
 @estimator(
     arguments={
         "speed": replace(SAMPLED_SPEED, default=AT_REST),
-        "min_height": MIN_HEIGHT,
-        "min_crest": _MIN_CREST,
-        "period": _length("s", "encounter period"),
+        **declared(IN_TIME),
         "in_a_row": Argument("1", "number of dangerous waves in a row", default=1, minimum=1, maximum=10),
         "duration": DURATION,
         "skewness": SKEWNESS,
+        "limit": limit_over("period"),
         **_SETTINGS,
     },
-    outputs=danger_outputs("recorded", "speed", "min_height", "min_crest", "period", "in_a_row", "skewness")
-    | {"skewness": USED_SKEWNESS},
+    outputs=danger_outputs("recorded", "speed", *IN_TIME, "in_a_row", "skewness") | {"skewness": USED_SKEWNESS},
     cases_per_task=512,
     check=_check,
 )
-def recorded_waves(
-    sea: Sea,
-    speed: Array,
-    min_height: Any,
-    min_crest: Any,
-    period: tuple[Any, Any],
-    in_a_row: Any,
-    duration: Array,
-    skewness: Array | None,
-    rtol: float,
-    seed: int,
-    atol: float,
-) -> dict[str, Array]:
+def recorded_waves(sea: Sea, allotment: Allotment | None = None, **arguments: Any) -> dict[str, Array]:
     """How often a gauge on the ship's track records a wave, or several in a row, that meets all the criteria."""
-    criteria = Criteria(min_height, min_crest, shortest=period[0], longest=period[1], in_a_row=in_a_row)
-    return _counted(sea, speed, criteria, duration, skewness, "both", True, rtol, atol, seed)
+    return _counted(sea, arguments, allotment)
+
+
+encountered_waves = replace(encountered_waves, guess=_guessed)
+recorded_waves = replace(recorded_waves, guess=_guessed)
+
+
+def _of_each_wave(units: str, long_name: str, along: tuple[str, ...] = VIEWS, is_flag: bool = False) -> Output:
+    return Output(units, long_name, "drop", dim=("wave", "waves"), only_if=("along", along), is_flag=is_flag)
+
+
+_SPATIAL = ("wave", "heading")
+
+
+@estimator(
+    arguments={
+        "speed": SAMPLED_SPEED,
+        "along": Setting("wave", _ALONG, choices=VIEWS),
+        "min_height": replace(MIN_HEIGHT, long_name="least height of the waves in the sample"),
+        "waves": Setting(10_000, "number of waves in the sample", minimum=1, maximum=MOST_WAVES),
+        "skewness": SKEWNESS,
+        "seed": SEED,
+    },
+    outputs={
+        "height": _of_each_wave("m", "wave height"),
+        "crest": _of_each_wave("m", "height of the crest above the mean level"),
+        "trough": _of_each_wave("m", "height of the trough above the mean level"),
+        "wavelength": _of_each_wave("m", "wavelength", _SPATIAL),
+        "half_length": _of_each_wave("m", "half-length", _SPATIAL),
+        "steepness": _of_each_wave("1", "steepness: height / half-length", _SPATIAL),
+        "from_astern": _of_each_wave("1", "whether the wave comes from astern", _SPATIAL, is_flag=True),
+        "period": _of_each_wave("s", "encounter period", ("time",)),
+        "weight": _of_each_wave("1/s", "rate of the waves that this one stands for"),
+        "total_error": Output("1/s", "standard error of the sum of all weights", "drop"),
+        "rate": replace(OVERTAKING_RATE, long_name="rate of all waves, of any height"),
+        "converged": CONVERGED,
+        "skewness": replace(USED_SKEWNESS, pooling="drop"),
+    },
+    cases_per_task=4,
+)
+def sample_waves(
+    sea: Sea, speed: Array, along: str, min_height: Array, waves: int, skewness: Array | None, seed: int
+) -> dict[str, Array]:
+    """A weighted sample of the whole waves that reach the ship. The weights of any selection add up to its rate."""
+    return warned(sea.sample_waves(speed, along, min_height, waves, skewness=skewness, seed=seed))

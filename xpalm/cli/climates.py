@@ -9,8 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from ..builtin.whole import recorded_waves
-from ..climate.pooling import long_term
 from ..climate.return_levels import YEAR, return_level
+from ..engine.pooling.long_term import long_term
 from ..errors import ArgumentError
 from ..io.scatter.opening import open_scatter
 from ..spectra.families import jonswap

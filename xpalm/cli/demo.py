@@ -1,6 +1,7 @@
 """`xpalm demo`: the whole waves of a synthetic storm, and the paper's figures 2 to 4."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 import numpy as np
@@ -8,7 +9,6 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from .. import plot
-from ..climate.pooling import long_term
 from ..quantities import in_units
 from ..spectra.families import jonswap
 from ..spectra.summary import summary
@@ -44,7 +44,9 @@ def _print_table(pooled: xr.Dataset) -> None:
     table = in_units(pooled, speed="kn", dangerous_rate="1/h").dangerous_rate.sel(
         speed=[4, 12, 20], heading=slice(None, None, 3)
     )
-    click.echo("\nDangerous waves per hour (over 10 m high, and 60 to 180 m long), over the storm:")
+    click.echo(
+        "\nDangerous waves per hour (over 10 m high, and 60 to 180 m long in their own direction), over the storm:"
+    )
     click.echo("heading" + "".join(f"{knots:9.0f} kn" for knots in table.speed.values))
     for row in table.transpose("heading", "speed"):
         click.echo(f"{float(row.heading):6.0f}°" + "".join(f"{value:12.3f}" for value in row.values))
@@ -54,10 +56,9 @@ def run(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     click.echo("Sweeping a synthetic storm over speed and heading. The first run compiles for some seconds.")
     storm, speed = _storm(), xr.DataArray(np.arange(0, 25, 2), dims="speed", attrs={"units": "knot"})
-    danger = storm.palm.encountered_waves(
-        speed, heading=range(0, 360, 15), cutoff="25 m", min_height="10 m", wavelength=("60 m", "180 m"), rtol=0.05
-    )
-    pooled = long_term(danger, "time").compute().assign_attrs(summary(storm))
+    criteria: dict[str, Any] = {"min_height": "10 m", "wavelength": ("60 m", "180 m"), "cutoff": "25 m", "rtol": 0.05}
+    danger = storm.palm.encountered_waves(speed, heading=range(0, 360, 15), along="wave", pool="time", **criteria)
+    pooled = danger.compute().assign_attrs(summary(storm))
     _print_table(pooled)
     pooled.to_netcdf(folder / "storm.nc")
     storm.to_netcdf(folder / "spectra.nc")

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ..io.formats import added_formats
+from ..io.limits.opening import FORMAT as LIMIT
 from ..io.routes.stretches import Stretches
 from ..io.routes.waypoints import MILE
 from ..io.tables.account import account_in, several
@@ -91,8 +92,10 @@ def of_result(result: xr.Dataset) -> dict[str, str]:
 
 
 def of_table(kind: str, table: Any) -> Mapping[str, str]:
-    """Of a plugin's own kind of input."""
-    figures = next((format.figures for format in added_formats() if format.kind == kind and format.figures), None)
+    """Of a limit, or of a plugin's own kind of input."""
+    figures = next(
+        (format.figures for format in (*added_formats(), LIMIT) if format.kind == kind and format.figures), None
+    )
     return figures(table) if figures else {}
 
 

@@ -11,6 +11,7 @@ from ..io.files.grib.storage import is_grib
 from ..io.files.inputs import InputFile
 from ..io.files.paths import names_of, naming
 from ..io.formats import HEADER, KINDS, SIGNATURE, Format, added_formats, sureness_of
+from ..io.limits import opening as limits
 from ..io.records import opening as records
 from ..io.results import csv_format
 from ..io.routes import opening as routes
@@ -22,13 +23,13 @@ from .options import flag, parse_columns, parse_keywords, reading_options, take_
 from .spelling import for_this_command, reading_of
 
 _RESULT = "result"
-_BUILT_IN = (*spectra.FORMATS, *scatter.FORMATS, *routes.FORMATS, *records.FORMATS)
+_BUILT_IN = (*spectra.FORMATS, *scatter.FORMATS, *routes.FORMATS, *records.FORMATS, limits.FORMAT)
 _JOINED = ("spectra", "record")  # several files of these make one input, as do those of a plugin's kind
 _KIND_BY_ROLE = {"spectrum": "spectra", "weight": "scatter", "hs": "spectra", "elevation": "record", "lat": "route"}
 
 
 def _other_kinds() -> dict[str, Format]:
-    return {format.kind: format for format in added_formats() if format.kind not in KINDS}
+    return {format.kind: format for format in (*added_formats(), limits.FORMAT) if format.kind not in KINDS}
 
 
 class _WithPluginOptions(click.Command):
@@ -114,18 +115,22 @@ def _inputs(paths: list[Path], kind: str | None, options: dict[str, Any]) -> Ite
     for path in paths:
         by_kind.setdefault((kind, True) if kind else _kind_of(path, options), []).append(path)
     for (own, is_sure), files in by_kind.items():
-        for group in [files] if own in (*_JOINED, *_other_kinds()) else [[file] for file in files]:
+        for group in (
+            [files] if own in (*_JOINED, *_other_kinds()) and own != limits.FORMAT.kind else [[file] for file in files]
+        ):
             yield own, is_sure, group
 
 
 @click.command(cls=_WithPluginOptions)
 @click.argument("files", nargs=-1, required=True)
-@click.option("--as", "kind", metavar="KIND", help="spectra, scatter, route or record, or a plugin's kind such as rao.")
+@click.option(
+    "--as", "kind", metavar="KIND", help="spectra, scatter, route, record or limit, or a plugin's kind such as rao."
+)
 @click.option("--period", metavar="KIND", help="Of a scatter diagram that does not say: tp, tz, tm01 or tm10.")
 @click.option("--sample-rate", metavar="VALUE", help="Of a record that has no times, such as 2.5Hz.")
 @reading_options
 def info(files: tuple[str, ...], kind: str | None, **options: Any) -> None:
-    """Say how FILES are read: spectra, sea states, a scatter diagram, a route, a record, RAOs or a result."""
+    """Say how FILES are read: spectra, sea states, a scatter diagram, a route, a record, a limit, RAOs or a result."""
     kinds = [*KINDS, *_other_kinds()]
     if kind is not None and kind not in kinds:
         raise ArgumentError(f"--as takes one of {', '.join(kinds)}, not {kind!r}.")

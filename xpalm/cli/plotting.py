@@ -8,7 +8,7 @@ import click
 import numpy as np
 import xarray as xr
 
-from ..climate.pooling import long_term
+from ..engine.pooling.long_term import long_term
 from ..errors import ArgumentError
 from ..quantities import as_array
 from ..spectra.form import LEG_SPEED

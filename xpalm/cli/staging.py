@@ -19,8 +19,9 @@ import numpy as np
 import xarray as xr
 from filelock import FileLock, Timeout
 
-from ..climate.exposure import alternatives_among, as_in, time_weights
-from ..climate.pooling import long_term
+from ..engine.pooling.exposure import alternatives_among, as_in, time_weights
+from ..engine.pooling.long_term import long_term
+from ..engine.pooling.pooled import dims_to_pool, settled
 from ..errors import ArgumentError
 from ..io.spectra import ndbc
 from ..memory import require_room
@@ -68,7 +69,7 @@ class Pooling(NamedTuple):
     def of(cls, result: xr.Dataset, dims: list[str], said: list[str], is_voyage: bool) -> "Pooling":
         """A voyage's legs differ in duration, so they are pooled as a whole."""
         if dims:  # what cannot be pooled is refused before any work is done
-            long_term(result.drop_attrs(deep=False), dims, alternatives=said)
+            long_term(result.drop_attrs(deep=False), dims_to_pool(result, dims), alternatives=said)
         own = [as_in(result, dim) for dim in dims]
         alternatives = alternatives_among(result, own, said)
         in_blocks = [] if is_voyage else [dim for dim in own if dim not in alternatives]
@@ -79,8 +80,16 @@ class Stage:
     """A block spans the dimensions that only some variables have, so that it is a whole result and can be pooled."""
 
     def __init__(
-        self, output: Path, result: xr.Dataset, pooling: Pooling, manifest: dict[str, Any], overwrite: bool
+        self,
+        output: Path,
+        result: xr.Dataset,
+        pooling: Pooling,
+        manifest: dict[str, Any],
+        overwrite: bool,
+        shared: list[Any],
     ) -> None:
+        """`shared` are dask arrays that all blocks depend on. They are computed once, and anew on resuming."""
+        self._shared = shared
         self.folder = output.with_name(f"{output.name}.partial")
         self.store, self.pooling = self.folder / "store", pooling
         self.pool = pool = pooling.in_blocks
@@ -187,6 +196,8 @@ class Stage:
 
         lazy = self._result.reset_coords(drop=True)
         graph = dict(lazy.__dask_graph__())
+        if len(self.done) < self.count and (common := [key for array in self._shared for key in _keys(array).flat]):
+            graph |= zip(common, get(cull(graph, common)[0], common), strict=True)
         group = zarr.open_group(self.store, mode="r+")
         stored = {name: group[str(name)] for name in self._template.data_vars}
         starts = {dim: np.cumsum([0, *chunks]) for dim, chunks in self._chunks.items()}
@@ -245,7 +256,7 @@ class Stage:
         """The result before what is pooled at the end, lazily from the store."""
         staged = xr.open_zarr(self.store, decode_timedelta=False).drop_encoding()[list(self._template.data_vars)]
         whole = long_term(staged, self.pool, self._weights_of_blocks()) if self.pool else staged
-        return whole.drop_attrs(deep=False).assign_attrs(self._template.attrs)
+        return settled(whole.drop_attrs(deep=False).assign_attrs(self._template.attrs))
 
     def finished(self) -> xr.Dataset:
         _, dims, alternatives = self.pooling

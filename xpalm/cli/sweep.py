@@ -9,13 +9,16 @@ from typing import Any
 import click
 
 from .._version import __version__
+from ..engine.binding import bind
 from ..engine.contract import REQUIRED, SEA_KEYWORDS, Interval, Setting, Table
 from ..engine.estimator import Estimator
+from ..engine.pooling.pooled import records_for
 from ..errors import ArgumentError
 from ..io.files.paths import names_of
 from ..io.spectra.opening import expand, open_unscreened
 from ..io.tables.account import account_in
 from ..registry import estimators
+from ..spectra.standard import unscreened
 from ..spectra.summary import summary
 from . import figures, inputs, outputs
 from .options import flag, parse_columns, parse_interval, parse_keywords, parse_values, reading_options, take_reading
@@ -27,6 +30,7 @@ from .staging import Pooling, Stage, fingerprints
 
 _OWN = "own_"  # keeps an estimator's arguments apart from the command's
 _RECORDS_OF_COSTLY_TASKS = 16
+_RECORDS_OF_POOLED_TASKS = 64  # few of them are sampled
 
 
 def _estimator(name: str) -> Estimator:
@@ -119,6 +123,7 @@ def sweep(
     passage = take_route(options)
     columns = inputs.columns_by_input(parse_columns(options["column"]), passage.get("route"), estimator.tables)
     arguments, reading = _arguments(estimator, options, columns), take_reading(options, columns[inputs.SEAS])
+    tables = [name for name in estimator.tables if arguments[name] is not None]
     alternatives = list(dict.fromkeys(options["alternatives"]))
     pool = list(dict.fromkeys([*options["pool"], *alternatives]))
     outputs.check_destination(output, paths, overwrite)
@@ -128,6 +133,7 @@ def sweep(
         "arguments": {
             name: options[_OWN + name.lower()] if name in estimator.tables else value
             for name, value in arguments.items()
+            if value is not None
         },
         "pool": pool,
         "reading": [asdict(reading[0]), *reading[1:]],
@@ -135,14 +141,17 @@ def sweep(
     settings |= {"route": passage | {"route": passage["route"].name}} if passage else {}
     settings |= {"alternatives": alternatives} if alternatives else {}
     settings |= {"columns": options["column"]} if options["column"] else {}
-    seas = open_unscreened(
-        paths, *reading, _RECORDS_OF_COSTLY_TASKS if estimator.cases_per_task and not passage else None
-    )
+    records = _RECORDS_OF_POOLED_TASKS if pool and estimator.guess else _RECORDS_OF_COSTLY_TASKS
+    seas = open_unscreened(paths, *reading, records if estimator.cases_per_task and not passage else None)
     route = read_route(passage["route"], columns[inputs.ROUTE]) if passage else None
     if passage:
         arguments.pop("speed", None)
     spectra = seas if route is None else sailed(seas, route, passage, options.get(_OWN + "speed"))
-    result = estimator(spectra, **arguments)
+    if pool and estimator.guess and not passage:  # a passage's figure and its table need every leg
+        standard = unscreened(spectra)
+        result, shared = records_for(estimator, standard, bind(estimator, standard, (), arguments), pool, alternatives)
+    else:
+        result, shared = estimator(spectra, **arguments), []
     result.attrs |= {
         **account_in(seas.attrs).attrs,
         "source_files": ", ".join(path.name for path in paths),
@@ -154,16 +163,16 @@ def sweep(
         result.attrs |= summary(spectra)
     manifest = {
         "input files": fingerprints([*paths, *([passage["route"]] if passage else [])]),
-        "estimator": [estimator.name, estimator.package, *(result.attrs[name] for name in estimator.tables)],
+        "estimator": [estimator.name, estimator.package, *(result.attrs[name] for name in tables)],
         "xpalm": __version__,
     }
     said = [(names_of(paths), seas.attrs, figures.of_spectra(seas))]
     said += [] if route is None else [(passage["route"].name, route.attrs, figures.of_route(route))]
-    for key in estimator.tables:
+    for key in tables:
         table = arguments[key]
         said.append((options[_OWN + key.lower()], getattr(table, "attrs", {}), dict(figures.of_table(key, table))))
     pooling = Pooling.of(result, pool, alternatives, is_voyage=bool(passage))
-    with Stage(output, result, pooling, manifest | settings, overwrite) as stage:
+    with Stage(output, result, pooling, manifest | settings, overwrite, shared) as stage:
         _compute(stage, options, said)
         # A passage's risk and its figure need each member's legs, however the output is pooled.
         legs = stage.staged().compute() if passage else None

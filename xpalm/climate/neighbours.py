@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from ..engine.pooling.sampling import gaps
 from ..errors import ArgumentError, PalmWarning
 from ..memory import require_room
 from ..spectra.forecast_axes import is_lead, valid_time
 from ..theory.arrays import Array
-from .sampling import gaps
 
 _EARTH_RADIUS = 6_371_000.0
 _ON_THE_EDGE = 1e-6  # of a step, for round-off

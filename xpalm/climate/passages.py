@@ -4,8 +4,8 @@ from collections.abc import Hashable, Iterable
 
 import xarray as xr
 
+from ..engine.pooling.long_term import long_term
 from ..spectra.forecast_axes import holds_members
-from .pooling import long_term
 
 
 def members_of(legs: xr.Dataset) -> list[Hashable]:

@@ -11,7 +11,7 @@ from ..errors import ArgumentError, TooLargeError
 from ..quantities import as_array, as_cutoff, given_units
 from ..spectra.form import DIRECTION_UNKNOWN, LEG_SPEED, VOYAGE
 from ..theory.arrays import Array
-from .contract import REQUIRED, SEA_KEYWORDS, Argument, Declaration, Default, Interval, Setting, Table
+from .contract import REQUIRED, Argument, Declaration, Default, Interval, Setting, Table
 
 # Attributes of a result's coordinates: the user's own units, and that the user did not give it.
 GIVEN_UNITS, BY_DEFAULT = "given_units", "by_default"
@@ -119,7 +119,7 @@ def _given(estimator: Declaration, args: tuple[Any, ...], kwargs: dict[str, Any]
     try:
         given = estimator.signature.bind_partial(*args, **kwargs).arguments
     except TypeError as error:
-        known = ", ".join([*estimator.arguments, *SEA_KEYWORDS])
+        known = ", ".join([*estimator.arguments, *estimator.keywords])
         raise ArgumentError(f"{estimator.name} {error}. It takes {known}.") from None
     given = {name: value for name, value in given.items() if value is not None}
     for name in set(given) & set(estimator.arguments):  # the accessor passes its own copy of a default
@@ -177,7 +177,7 @@ def bind(estimator: Declaration, spectra: xr.Dataset, args: tuple[Any, ...], kwa
         if isinstance(argument, Setting):
             settings[name] = _setting(name, given[name], argument)
         elif isinstance(argument, Table):
-            settings[name] = argument.read(given[name])
+            settings[name] = None if given[name] is None else argument.read(given[name])
         elif given[name] is not None:
             interval = isinstance(argument, Interval)
             own |= _interval(name, given[name], argument) if interval else {name: _array(name, given[name], argument)}  # type: ignore[arg-type]

@@ -5,7 +5,7 @@ import keyword
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Literal, get_args
+from typing import Any, Literal, get_args
 
 import xarray as xr
 
@@ -75,12 +75,18 @@ class Table:
     """An argument that is a whole table, such as a ship's RAOs. The function gets it unbroadcast.
 
     `read` is given whatever the user passed, a path or a table, and returns the table, which must pickle. On the
-    command line it is given the path, and any further keywords as text.
+    command line it is given the path, and any further keywords as text. If an `optional` one is not given, the function
+    gets None.
     """
 
     read: Callable[..., Any]
     long_name: str = ""
-    default: ClassVar[Any] = REQUIRED
+    _: KW_ONLY
+    optional: bool = False
+
+    @property
+    def default(self) -> Any:
+        return None if self.optional else REQUIRED
 
 
 @dataclass(frozen=True)
@@ -90,7 +96,8 @@ class Output:
     It varies with the sea and with the arguments in `depends` (by default all). It is left out if the optional
     argument `needs` is not given. `given` names an output that further weights the pooling, where there is one.
     `dim` is a last dimension of its own: (its name, the setting that holds its size). `units_without` is (an optional
-    argument, the units that hold when it is not given).
+    argument, the units that hold when it is not given). `only_if` is (a setting, those of its choices with which the
+    output exists). With `is_flag`, it is True or False in the result.
     """
 
     units: str
@@ -102,6 +109,8 @@ class Output:
     given: str | None = None
     dim: tuple[str, str] | None = None
     units_without: tuple[str, str] | None = None
+    only_if: tuple[str, tuple[str, ...]] | None = None
+    is_flag: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,6 +126,8 @@ class Declaration:
     contract: int = CONTRACT_VERSION
     package: str = ""
     check: Callable[[Mapping[str, Any]], None] | None = None
+    # For built-ins only: a cheap `probability` and the `rate`. The function then takes an `allotment` from a pool.
+    guess: Callable[..., Mapping[str, Any]] | None = None
 
     def __post_init__(self) -> None:
         problem = next(iter(self._problems()), None)
@@ -137,6 +148,7 @@ class Declaration:
             return found or ["it has no outputs"]
         for name, output in self.outputs.items():
             named = [*(output.depends or ()), *filter(None, [output.needs, output.dim and output.dim[1]])]
+            named += [output.only_if[0]] if output.only_if else []
             found += [f"{name!r} refers to {n!r}, which is no argument" for n in named if n not in self.arguments]
             # An optional argument may come back as an output, which then tells what was used in its place.
             if name in (*SEA_KEYWORDS, "coverage") or getattr(self.arguments.get(name), "default", None) is not None:
@@ -156,6 +168,11 @@ class Declaration:
         return [name for name, argument in self.arguments.items() if isinstance(argument, Table)]
 
     @property
+    def keywords(self) -> tuple[str, ...]:
+        """Those that every estimator takes. One that has an argument called `pool` keeps that."""
+        return SEA_KEYWORDS if "pool" in self.arguments else (*SEA_KEYWORDS, "pool")
+
+    @property
     def summary(self) -> str:
         return (self.__doc__ or "").partition("\n")[0]
 
@@ -169,13 +186,10 @@ class Declaration:
             if required == [name] == ["speed"]:  # a voyage brings its own
                 argument = replace(argument, default=None)  # type: ignore[arg-type]
             late = argument.default is REQUIRED and any(p.default is not REQUIRED for p in parameters)
-            kind = (
-                inspect.Parameter.KEYWORD_ONLY
-                if late or (isinstance(argument, Setting) and not argument.choices)
-                else kind
-            )
+            is_option = (isinstance(argument, Setting) and not argument.choices) or getattr(argument, "optional", False)
+            kind = inspect.Parameter.KEYWORD_ONLY if late or is_option else kind
             parameters.append(inspect.Parameter(name, kind, default=None if _is_axis(argument) else argument.default))
-        parameters += [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in SEA_KEYWORDS]
+        parameters += [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in self.keywords]
         return inspect.Signature(parameters, return_annotation=xr.Dataset)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import xarray as xr
 
 from .contract import CONTRACT_VERSION, REQUIRED, Argument, Declaration, Output, Setting, Table
+from .pooling.pooled import run_pooled
 from .run import run
 
 
@@ -17,6 +18,8 @@ class Estimator(Declaration):
     """A function of arrays with its declarations. Call it with a dataset, or as `ds.palm.<name>` once registered."""
 
     def __call__(self, spectra: xr.Dataset | xr.DataArray, /, *args: Any, **kwargs: Any) -> xr.Dataset:
+        if "pool" in self.keywords and (pool := kwargs.pop("pool", None)) is not None:
+            return run_pooled(self, spectra, args, kwargs, pool)
         return run(self, spectra, args, kwargs)
 
     def __repr__(self) -> str:

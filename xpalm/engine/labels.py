@@ -15,6 +15,7 @@ from .task import Task
 FORMAT_VERSION = 1
 OUTPUT, ARGUMENT = "xpalm_output", "xpalm_argument"  # attributes that hold the name it was made under
 LEG_DURATION = "leg_duration"
+_ON_EACH_VARIABLE = ("along", "limit")  # a figure of one variable alone must know these too
 _GEOGRAPHIC = {"n": "latitude", "e": "longitude"}
 
 
@@ -83,8 +84,10 @@ def _result_attributes(estimator: Declaration, spectra: xr.Dataset, call: Call) 
         "xpalm_version": __version__,
         "xpalm_format_version": FORMAT_VERSION,
         "cutoff": call.cutoff_text,
-        **{name: _provenance(value) if name in estimator.tables else value for name, value in call.settings.items()},
     }
+    for name, value in call.settings.items():
+        if value is not None:
+            attributes[name] = _provenance(value) if name in estimator.tables else value
     if "source_assumptions" in spectra.attrs:
         attributes["source_assumptions"] = spectra.attrs["source_assumptions"]
     if estimator.package:
@@ -103,8 +106,11 @@ def labelled(task: Task, values: dict[str, Any], spectra: xr.Dataset, call: Call
     renamed: dict[Hashable, Hashable] = {n: f"input_{n}" for n in (*task.dims, *result.coords) if n in names}
     if renamed:
         result = result.rename({old: new for old, new in renamed.items() if old in result.coords})
-    variables = {}
+    variables, of_result = {}, _result_attributes(task.estimator, spectra, call)
     for name, dims in task.outputs.items():
-        attributes = _output_attributes(task.estimator.outputs[name], call, task.outputs) | {OUTPUT: name}
-        variables[name] = ((*(renamed.get(d, d) for d in dims), *task.own_axis(name)), values[name], attributes)
-    return xr.Dataset(variables, result.coords, _result_attributes(task.estimator, spectra, call))
+        output = task.estimator.outputs[name]
+        attributes = _output_attributes(output, call, task.outputs) | {OUTPUT: name}
+        attributes |= {key: of_result[key] for key in _ON_EACH_VARIABLE if key in of_result}
+        data = values[name] == 1 if output.is_flag else values[name]
+        variables[name] = ((*(renamed.get(d, d) for d in dims), *task.own_axis(name)), data, attributes)
+    return xr.Dataset(variables, result.coords, of_result)

@@ -71,6 +71,7 @@ def _task(estimator: Declaration, efth: xr.DataArray, call: Call) -> tuple[Task,
         name: ordered(sea + _own_arrays(estimator, call, physical if output.depends is None else output.depends))
         for name, output in estimator.outputs.items()
         if output.needs is None or _own_arrays(estimator, call, [output.needs])
+        if output.only_if is None or call.settings[output.only_if[0]] in output.only_if[1]
     }
     return Task(estimator, grid_of(efth), dims, inputs, outputs, call.settings, call.rules, call.relative), cases
 
@@ -114,9 +115,12 @@ def _grown(task: Task, cases: Dims, sizes: dict[Hashable, int], start: dict[Hash
     return block
 
 
-def run(estimator: Declaration, spectra: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> xr.Dataset:
-    standard = unscreened(spectra)
-    call = bind(estimator, standard, args, kwargs)
+def is_lazy(standard: xr.Dataset, call: Call) -> bool:
+    return any(array.chunks is not None for array in (standard["efth"], *call.sea.values(), *call.own.values()))
+
+
+def computed(estimator: Declaration, standard: xr.Dataset, call: Call) -> tuple[Task, dict[str, Any]]:
+    """The task, and each output as an array along the task's dimensions for it."""
     efth = standard["efth"]
     _check(estimator, efth, call)
     task, cases = _task(estimator, efth, call)
@@ -125,21 +129,23 @@ def run(estimator: Declaration, spectra: Any, args: tuple[Any, ...], kwargs: dic
     variables = [inputs[name].variable.transpose(*dims, ...) for name, dims in task.inputs.items()]
     sizes = {dim: size for v in variables for dim, size in v.sizes.items() if dim in task.dims}
     start = {dim: max(size, 1) for dim, size in sizes.items()}
-    lazy = any(v.chunks is not None for v in variables) and all(sizes.values())
+    lazy = is_lazy(standard, call) and all(sizes.values())
     for variable in variables:
         start |= {dim: min(start[dim], max(*c, 1)) for dim, c in variable.chunksizes.items() if dim in start}
     block = _grown(task, cases, sizes, start) if lazy else _block(task, cases, start)
     if not lazy:
         numbers = sum(each * prod(sizes[d] for d in dims) for each, dims in _output_sizes(task))
-        advice = (
-            "Chunk the input, as in ds.chunk(time=100), and write the result with to_zarr or pool it with long_term."
-        )
+        advice = "Chunk the input, as in ds.chunk(time=100), and write the result with to_zarr or pool it with pool=."
         require_room(8 * numbers, f"The result of {estimator.name}", advice)
 
     arrays = [v.data if lazy else v.values for v in variables]
     arrays[0] = arrays[0] if "dir" in efth.dims else arrays[0][..., None]
     if lazy:
-        values = blocks.lazily(blocks.InSteps(task, _block(task, cases, block)), arrays, block)
-    else:
-        values = blocks.in_memory(task, arrays, sizes, block)
-    return labelled(task, values, standard, call)
+        return task, blocks.lazily(blocks.InSteps(task, _block(task, cases, block)), arrays, block)
+    return task, blocks.in_memory(task, arrays, sizes, block)
+
+
+def run(estimator: Declaration, spectra: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> xr.Dataset:
+    standard = unscreened(spectra)
+    call = bind(estimator, standard, args, kwargs)
+    return labelled(*computed(estimator, standard, call), standard, call)

@@ -11,9 +11,9 @@ from ..theory.arrays import Array
 from ..theory.dispersion import angular_frequency
 from ..theory.grid import Grid
 from ..theory.screening import warn_if_impossible
-from ..theory.sea import Sea
 from .binding import array_names, check_order, check_values
 from .contract import Argument, Declaration, Interval
+from .sea import Sea
 
 Dims = tuple[Hashable, ...]
 

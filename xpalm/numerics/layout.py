@@ -30,6 +30,11 @@ class Layout:
         cases = int(np.prod(self._span((0,))))
         return flat.reshape(cases) if group == 0 else flat.reshape(cases, -1)
 
+    def whole(self, array: Array) -> Array:
+        """As (case, member of the first group, member of the second)."""
+        sizes = [int(np.prod(self._span((group,)))) for group in range(3)]
+        return np.broadcast_to(array, self.shape).transpose(self._order).reshape(sizes)
+
     def restored(self, flat: Array, groups: Sequence[int]) -> Array:
         """Back in the arguments' shape, from axes (case, *groups) with the groups ascending."""
         span = self._span((0, *groups))

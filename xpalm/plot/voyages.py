@@ -10,7 +10,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from ..climate.maps import heights_round
 from ..climate.passages import members_of
-from ..climate.pooling import long_term
+from ..engine.pooling.long_term import long_term
 from ..errors import ArgumentError
 from .labelling import KNOT, entry, finish, label, loaded, members, pick
 from .titles import title

@@ -11,7 +11,7 @@ import numpy as np
 
 from .arrays import Array
 from .dispersion import wavenumber
-from .grid import Grid, kept_fraction, sector_reach
+from .grid import Grid, kept_fraction
 
 _WIDEST_BAND = 0.0201  # relative to its frequency
 _MOST_PARTS = 40
@@ -106,12 +106,16 @@ def _split_bands(density: Array, grid: Grid, bands: Array, kept: Array) -> tuple
 
 def _split_sectors(per_degree: Array, grid: Grid) -> tuple[Array, Array, Array]:
     filled = per_degree.any(axis=0)
-    if grid.directions is None or filled.size < 3 or not np.any(filled & np.roll(filled, 1) & np.roll(filled, -1)):
+    has_three_in_a_row = filled.all() or np.any(filled & np.roll(filled, 1) & np.roll(filled, -1))
+    if grid.directions is None or filled.size < 3 or not has_three_in_a_row:
         # Isolated directions are long-crested seas, not samples of a spreading.
         return (per_degree * grid.sector_widths)[:, filled], grid.travel[filled], np.zeros(filled.sum())
-    below, above = sector_reach(grid.directions)
+    below, above = grid.sector_reach
     width = below + above
     counts = np.where(filled, np.ceil(width / _WIDEST_SECTOR), 0).astype(int)
+    if counts.max() == 1:  # no sector is split, so none is tilted
+        travel = grid.travel + np.deg2rad(width / 2 - below)
+        return (per_degree * width)[:, filled], travel[filled], np.deg2rad(width[filled])
     whole, place = _parts(counts)
     gap = np.diff(grid.directions, append=grid.directions[0] + 360)
     touches_next = gap < 1.001 * (above + np.roll(below, -1))

@@ -64,7 +64,10 @@ def _kernel_harmonics(first: int, count: int, depth: float) -> Array:
 
 def _shared(place: Array, count: int) -> Array:
     """A matrix that shares each place between the two whole numbers beside it, round a circle of `count`."""
-    return np.maximum(1 - np.abs((place - np.arange(count)[:, None] + count / 2) % count - count / 2), 0)
+    below, shares, columns = np.floor(place).astype(int), np.zeros((count, place.size)), np.arange(place.size)
+    shares[below % count, columns] = below + 1 - place
+    shares[(below + 1) % count, columns] = place - below
+    return shares
 
 
 def second_order_skewness(cells: Cells, depth: float) -> float:
@@ -95,9 +98,9 @@ def limited_skewness(cells: Cells, depth: float) -> float:
     return float(np.clip(skewness, 0, MOST_SKEWNESS))
 
 
-def skewness_of(sea: Sea) -> Array:
-    """Of each record: 0 in a calm, and NaN if it is unusable."""
+def skewness_of(sea: Sea, wanted: Array | bool = True) -> Array:
+    """Of each record: 0 in a calm or where nothing of it is `wanted`, and NaN if it is unusable."""
     result = np.array(np.broadcast_to(0 * sea.lambda00, sea._record_shape))
-    for at, cells, depth in sea._records():
+    for at, cells, depth in sea._records(np.asarray(wanted)):
         result[at] = limited_skewness(cells, depth)
     return result

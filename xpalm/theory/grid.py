@@ -53,9 +53,14 @@ class Grid:
         return np.gradient(self.freq)
 
     @cached_property
+    def sector_reach(self) -> tuple[Array, Array]:
+        """Of a grid with directions."""
+        return sector_reach(np.asarray(self.directions))
+
+    @cached_property
     def sector_widths(self) -> Array:
         """In degrees. A long-crested sea has one sector of weight 1."""
-        return np.ones(1) if self.directions is None else np.add(*sector_reach(self.directions))
+        return np.ones(1) if self.directions is None else np.add(*self.sector_reach)
 
     @cached_property
     def travel(self) -> Array:

@@ -20,37 +20,51 @@ _BINS = 400
 class Line:
     """`omega` is each wavenumber's mean frequency, positive for waves that travel along +x.
 
-    Waves from other directions share that wavenumber, so a part of W_t is left open by the profile.
+    Waves from other directions share that wavenumber, so a part of W_t is left open by the profile. `sideways` is each
+    wavenumber's mean one across the line, with the same sign rule. `open_sideways` is the deviation of what the profile
+    leaves open of the slope across the line, and `open_covariance` the covariance of the two open parts.
     """
 
     k: Array
     amplitude: Array
     omega: Array
     open_rise: float
+    sideways: Array
+    open_sideways: float
+    open_covariance: float
 
     @classmethod
     def along(cls, cells: Cells, heading: float) -> "Line":
         """A sector spreads over a range of k, for which two wavenumbers with the same mean and variance stand."""
-        angle = cells.travel - heading
-        spread = np.sin(angle) * cells.travel_width / np.sqrt(12)
-        k = np.outer(cells.kappa, np.concatenate([np.cos(angle) - spread, np.cos(angle) + spread]))
-        return cls.of(np.abs(k), np.sign(k) * cells.omega[:, None], np.tile(cells.variance / 2, 2))
+        angle, half = np.tile(cells.travel - heading, 2), np.outer([1, -1], cells.travel_width / np.sqrt(12)).ravel()
+        k = np.outer(cells.kappa, np.cos(angle) - half * np.sin(angle))
+        sideways = np.outer(cells.kappa, np.sin(angle) + half * np.cos(angle))
+        sign = np.where(k < 0, -1, 1)
+        return cls.of(np.abs(k), sign * cells.omega[:, None], sign * sideways, np.tile(cells.variance / 2, 2))
 
     @classmethod
     def in_time(cls, cells: Cells, heading: float, speed: float) -> "Line":
         """What a gauge records as it moves: a long-crested sea in time, with |ω − k v| in place of the wavenumber."""
         met, _, variance = cells.met(heading, speed)
-        return cls.of(np.abs(met), 0 * met, variance)
+        return cls.of(np.abs(met), 0 * met, 0 * met, variance)
 
     @classmethod
-    def of(cls, k: Array, omega: Array, variance: Array) -> "Line":
+    def of(cls, k: Array, omega: Array, sideways: Array, variance: Array) -> "Line":
         """From components with k ≥ 0, merged into narrow bins."""
         bins = (_BINS * np.sqrt(k / k[variance > 0].max())).astype(int).ravel()
-        total, square, flux = (np.bincount(bins, (variance * part).ravel()) for part in (1, k**2, omega))
-        used = total > 1e-12 * total.max()
-        total, square, flux = total[used], square[used], flux[used]
-        open_variance = np.sum(variance * omega**2) - np.sum(flux**2 / total)
-        return cls(np.sqrt(square / total), np.sqrt(total), flux / total, np.sqrt(max(open_variance, 0)))
+        sums = np.array([np.bincount(bins, (variance * part).ravel()) for part in (1, k**2, omega, sideways)])
+        total, square, flux, across = sums[:, sums[0] > 1e-12 * sums[0].max()]
+        open_rise = np.sum(variance * omega**2) - np.sum(flux**2 / total)
+        open_sideways = np.sum(variance * sideways**2) - np.sum(across**2 / total)
+        return cls(
+            k=np.sqrt(square / total),
+            amplitude=np.sqrt(total),
+            omega=flux / total,
+            open_rise=np.sqrt(max(open_rise, 0)),
+            sideways=across / total,
+            open_sideways=np.sqrt(max(open_sideways, 0)),
+            open_covariance=np.sum(flux * across / total) - np.sum(variance * omega * sideways),
+        )
 
     def row(self, x: ArrayLike, order: int = 0) -> Array:
         """Of W, or of its derivative of this order in x."""
@@ -60,6 +74,10 @@ class Line:
     def rise_row(self) -> Array:
         """Of W_t(0), without its open part."""
         return np.concatenate([0 * self.k, -self.amplitude * self.omega])
+
+    def sideways_row(self) -> Array:
+        """Of the slope across the line at 0, without its open part."""
+        return np.concatenate([0 * self.k, self.amplitude * self.sideways])
 
     def moment(self, order: int) -> float:
         return float(self.amplitude**2 @ self.k**order)

@@ -8,7 +8,7 @@ from math import comb
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array
+from .arrays import Array, sliced
 from .cells import Cells, spread_cells
 from .dispersion import wavenumber
 from .grid import Grid, kept_fraction, sector_reach
@@ -237,6 +237,18 @@ class Sea:
             result[own] = cells.covariance(heading, x[own], t[own], dx, dt)
         return result
 
+    def _part(self, index: tuple[slice, ...]) -> "Sea":
+        """The sea states at a slice of each axis of `shape`."""
+        heading, depth, cutoff = (sliced(part, index) for part in (self._given_heading, self.depth, self.cutoff))
+        return Sea(
+            sliced(self._raw, index),
+            self._grid,
+            heading=np.rad2deg(heading),
+            relative=self._relative,
+            depth=depth,
+            cutoff=cutoff,
+        )
+
     @cached_property
     def _numbers(self) -> Array:
         return np.arange(np.prod(self.shape, dtype=int)).reshape(self.shape)
@@ -255,10 +267,12 @@ class Sea:
             self._last_cells[at] = spread_cells(density, self._grid, depth, cutoff)
         return self._last_cells[at]
 
-    def _records(self) -> Iterator[tuple[tuple[int, ...], Cells, float]]:
-        """Place, cells and depth of each record that has waves."""
+    def _records(self, wanted: Array) -> Iterator[tuple[tuple[int, ...], Cells, float]]:
+        """Place, cells and depth of each record that has waves, and of which anything is `wanted`."""
         depth = np.broadcast_to(self.depth, self._record_shape)
-        for at in map(tuple, np.argwhere(np.broadcast_to(self.lambda00 > 0, self._record_shape))):
+        within = tuple(axis for axis in range(wanted.ndim) if self._record_shape[axis] == 1)
+        chosen = (self.lambda00 > 0) & wanted.any(axis=within, keepdims=True)
+        for at in map(tuple, np.argwhere(np.broadcast_to(chosen, self._record_shape))):
             yield at, self._cells_at(at), float(depth[at])
 
     def _cells(self, chosen: Array) -> Iterator[tuple[int, Cells, float]]:

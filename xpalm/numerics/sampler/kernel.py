@@ -1,58 +1,38 @@
-"""The compiled loop: draw profiles from a mixture, measure their waves, and sum the weights of those that count."""
+"""The compiled loop: draw profiles from a mixture, measure their waves, and list those that count."""
 
-import math
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Chebyshev, Polynomial
 from scipy.special import ndtri
 
 from ...theory.arrays import Array
-from ...theory.normal import scaled_excess
-from ...theory.whole_waves import Criteria
-from ..compiled.compiling import entry_point, inlined, keep_small
+from ...theory.criteria import Criteria, Wave
+from ..compiled.compiling import entry_point, helper, inlined, keep_small
 from ..compiled.keys import mixed
-from ..compiled.lanes import (
-    WIDTH,
-    Lanes,
-    absolute,
-    exp,
-    if_above,
-    load,
-    load_from,
-    maximum,
-    minimum,
-    splat,
-    store,
-    total,
-)
+from ..compiled.lanes import WIDTH, Lanes, exp, load, load_from, maximum, minimum, splat, store, total
 from ..compiled.scratch import integers, singles
-from .mixture import CYCLE, Draws
+from .mixture import CYCLE, Draws, TiltDraws
 from .profiles import Profiles
-from .walk import Batch, Waves, measure
+from .walk import Batch, extend, measure
 
-SUM, SQUARES, FOURTHS, UNCLOSED, KINDS = range(5)
-OF_FALL, OF_RISE, OPEN, OTHER_SIDE = range(4)  # a weight is E[a⁺ + OTHER_SIDE × a⁻], for this mix a of the three
-_COUNTS, _HEIGHT, _CREST, _OPEN_ENDED, _FALL, _RISE, _TERM = range(7)  # what is found of each lane's wave
-_POOL_BITS = 16
-_FLUSH = 128  # batches that single precision sums without loss
-# E[(U − x)⁺] / φ(x) over t², as a polynomial in t = 1 / (1 + x / 3). Good to 1e-4.
-_EXCESS = (
-    Chebyshev.interpolate(lambda t: scaled_excess(3 / t - 3) / t**2, 6, [0, 1])
-    .convert(kind=Polynomial)
-    .coef[::-1]
-    .copy()
+# One wave that counts. Heights are in standard deviations, and lengths in steps.
+FOUND = np.dtype(
+    [
+        ("wave", np.float32, (len(Wave._fields),)),
+        ("weight", np.float32),  # the true density over the mixture's; along the steepest slope, times that slope
+        ("fall", np.float32),  # per step, at the ship
+        ("rise", np.float32),  # W_t there, without its open part
+        ("unclosed", np.float32),  # 1 if the profile ended before the wave did
+        ("tilted", np.float32),  # the tilt's part of the mixture's density
+        ("crest_place", np.float32),
+        ("trough_place", np.float32),
+    ]
 )
-
-
-class Question(NamedTuple):
-    """What is asked of every profile. Heights are in standard deviations, and lengths in steps."""
-
-    criteria: Criteria  # with the lowest of the levels
-    levels: Array  # rows of (least height, least crest)
-    weights: Array  # (group, term, lane), with a speed in each lane
-    skewness: float
+_FIELDS = len(Wave._fields)
+# Rows that hold one batch's findings, after those of the wave's fields.
+_COUNTS, _FALL, _RISE, _UNCLOSED, _OF_TILT, _CREST_PLACE, _TROUGH_PLACE, _ROWS = range(_FIELDS, _FIELDS + 8)
+_POOL_BITS = 16
+_LEAST_EXPONENT, _MOST_EXPONENT = -25.0, 30.0  # in the tilt's sums, so that their product stays in range
 
 
 @cache
@@ -71,17 +51,56 @@ def _draw(pool: Array, key: np.uint64, shift: Array, z: Array) -> None:
         store(z, c, load_from(pool, np.int64(bits & np.uint64(2**_POOL_BITS - 1))) + load(shift, c))
 
 
-@inlined
-def _dot(row: Array, z: Array) -> Lanes:
-    first = second = splat(0.0)  # two sums, which do not wait for each other
-    for c in range(0, row.size - 1, 2):
-        first, second = first + load(z, c) * row[c], second + load(z, c + 1) * row[c + 1]
-    return first + second + load(z, row.size - 1) * (row[row.size - 1] * (row.size % 2))
+@helper
+def _tilt(profiles: Profiles, tilt: TiltDraws, key: np.uint64, z: Array, lane: int) -> None:
+    """Draws a pair of points by bisection, and shifts one lane's normals so that they tend to be crest and trough."""
+    keep_small()
+    chance, low, high = (key >> np.uint64(11)) * 2.0**-53, 0, tilt.cumulative.size - 1
+    while low < high:
+        middle = (low + high) // 2
+        if tilt.cumulative[middle] > chance:
+            high = middle
+        else:
+            low = middle + 1
+    points = tilt.edges[-1] - 1
+    crest, trough = 1 + low // points, 1 + low % points
+    on_crest, on_trough, farther = np.float32(tilt.pulls[0]), np.float32(tilt.pulls[1]), maximum(crest, trough)
+    for c in range(profiles.odd_ranks[farther]):
+        z[c, lane] += on_crest * profiles.odd[crest, c] + on_trough * profiles.odd[trough, c]
+    for c in range(profiles.even_ranks[farther]):
+        z[profiles.odd.shape[1] + c, lane] += on_crest * profiles.even[crest, c] - on_trough * profiles.even[trough, c]
 
 
 @inlined
-def _likelihood(draws: Draws, z: Array, lane: int) -> float:
-    """The true density over the mixture's, which is the balance heuristic. The lanes here are the components."""
+def _sum_in_bin(tilt: TiltDraws, surface: Array, side: int, number: int) -> Lanes:
+    """Σ exp(θc W(i)) over a bin on the crest's side, which is 0, or Σ exp(−θt W(−j)) on the trough's."""
+    sign, summed = 1 - 2 * side, splat(0.0)
+    for point in range(tilt.edges[number], tilt.edges[number + 1]):
+        exponent = load(surface, surface.shape[0] // 2 + sign * point) * (sign * tilt.pulls[side]) - tilt.centres[side]
+        summed = summed + exp(minimum(maximum(exponent, _LEAST_EXPONENT), _MOST_EXPONENT))
+    return summed
+
+
+@helper
+def _density_of_tilt(profiles: Profiles, tilt: TiltDraws, batch: Batch, of_troughs: Array) -> Lanes:
+    """Over the true density, for each lane. `of_troughs` is room for the sums of the trough's bins."""
+    keep_small()
+    while batch.known[0] < tilt.edges[-1] - 1:
+        extend(profiles, batch)
+    bins, density = tilt.edges.size - 1, splat(0.0)
+    for trough_bin in range(bins):
+        store(of_troughs, trough_bin, _sum_in_bin(tilt, batch.surface, 1, trough_bin))
+    for crest_bin in range(bins):
+        troughs = splat(0.0)
+        for trough_bin in range(bins):
+            troughs = troughs + load(of_troughs, trough_bin) * tilt.factors[crest_bin, trough_bin]
+        density = density + troughs * _sum_in_bin(tilt, batch.surface, 0, crest_bin)
+    return minimum(density, 1e36)
+
+
+@inlined
+def _density_of_shapes(draws: Draws, z: Array, lane: int) -> float:
+    """Over the true density, for one profile. The lanes here are the listed shapes."""
     density, size = splat(1e-26), z.shape[0]
     for group in range(draws.offsets.shape[0]):
         first, second, third, row = load(draws.offsets, group), splat(0.0), splat(0.0), group * size
@@ -92,94 +111,74 @@ def _likelihood(draws: Draws, z: Array, lane: int) -> float:
         for c in range(size - size % 3, size):
             first = first + load(draws.columns, row + c) * z[c, lane]
         density = density + exp(first + second + third)
-    return 1.0 / total(density)
+    return total(density)
 
 
 @inlined
-def _weights(mix: Array, group: int, fall: float, rise: float) -> Lanes:
-    """As `theory.whole_waves.weight`, for the speeds of one group."""
-    spread, other = load(mix, 4 * group + OPEN), load(mix, 4 * group + OTHER_SIDE)
-    passing = load(mix, 4 * group + OF_FALL) * fall + load(mix, 4 * group + OF_RISE) * rise
-    x = absolute(passing) / (spread + 1e-12)
-    t, series = 3.0 / (3.0 + minimum(x, 20.0)), splat(_EXCESS[0])
-    for n in range(1, _EXCESS.size):
-        series = series * t + _EXCESS[n]
-    smoothing = (1.0 + other) * spread * (1 / math.sqrt(2 * math.pi)) * exp(-0.5 * x * x) * t * t * series
-    return maximum(passing, 0.0) + other * maximum(0.0 - passing, 0.0) + smoothing
-
-
-@inlined
-def _within(low: float, shortest: Lanes, longest: Lanes, high: float, then: Lanes) -> Lanes:
-    return if_above(splat(low), shortest, 0.0, if_above(longest, high, 0.0, then))
-
-
-@inlined
-def _may_count(waves: Waves, criteria: Criteria, fall: Lanes) -> Lanes:
-    """1 or 0. A new criterion is one more line here."""
-    met = if_above(fall, 0.0, 1.0, 0.0)
-    met = if_above(splat(criteria.min_height), waves.height, 0.0, met)
-    met = if_above(splat(criteria.min_crest), waves.crest, 0.0, met)
-    met = if_above(splat(criteria.min_steepness), waves.steepness, 0.0, met)
-    met = _within(criteria.shortest_half, waves.half_length, waves.half_length, criteria.longest_half, met)
-    return _within(criteria.shortest, waves.shortest, waves.longest, criteria.longest, met)
-
-
-@inlined
-def _tally(question: Question, draws: Draws, z: Array, found: Array, lane: int, partial: Array) -> float:
-    """Adds one wave to the sums of each level that it meets. Returns the first speed's term at the middle level."""
-    levels, likelihood, steering = question.levels.shape[0], _likelihood(draws, z, lane), 0.0
-    for group in range(question.weights.shape[0]):
-        term = likelihood * _weights(question.weights, group, found[_FALL, lane], found[_RISE, lane])
-        store(found, _TERM, term)
-        square = term * term
-        normal = if_above(square, 1e-18, square, 0.0)  # or its own square would be a slow subnormal number
-        for level in range(levels):
-            if found[_HEIGHT, lane] >= question.levels[level, 0] and found[_CREST, lane] >= question.levels[level, 1]:
-                row = KINDS * (group * levels + level)
-                store(partial, row + SUM, load(partial, row + SUM) + term)
-                store(partial, row + SQUARES, load(partial, row + SQUARES) + square)
-                store(partial, row + FOURTHS, load(partial, row + FOURTHS) + normal * normal)
-                store(partial, row + UNCLOSED, load(partial, row + UNCLOSED) + term * found[_OPEN_ENDED, lane])
-                steering = found[_TERM, 0] if group == 0 and level == levels // 2 else steering
-    return steering
+def _dot(row: Array, z: Array) -> Lanes:
+    first = second = splat(0.0)  # two sums, which do not wait for each other
+    for c in range(0, row.size - 1, 2):
+        first, second = first + load(z, c) * row[c], second + load(z, c + 1) * row[c + 1]
+    return first + second + load(z, row.size - 1) * (row[row.size - 1] * (row.size % 2))
 
 
 @entry_point
-def sample(
+def draw_waves(
     profiles: Profiles,
     draws: Draws,
-    question: Question,
+    criteria: Criteria,
+    skewness: float,
     pool: Array,
     key: np.uint64,
     batches: tuple[int, int],
-    sums: Array,
-    kept: Array,
+    found: Array,
+    normals: Array,
 ) -> int:
-    """Adds this range of batches to `sums`, whose rows are (group, level, kind of sum).
+    """Draws this range of batches, and returns how many of their waves count.
 
-    While `kept` has room, it gets a row for each wave that counts: its normals, and then its term. Returns how many.
+    Those fill `found`, which has the type FOUND and room for all. While `normals` has room, it gets theirs as rows.
     """
     keep_small()
-    size, criteria, count = draws.shifts.shape[1], question.criteria, 0
+    size, count = draws.shifts.shape[1], 0
     batch = Batch(singles(size, WIDTH), singles(2 * profiles.odd.shape[0] - 1, WIDTH), integers(1), singles(6, WIDTH))
-    partial, found = singles(sums.shape[0], WIDTH), singles(7, WIDTH)
+    lanes, bin_sums = singles(_ROWS, WIDTH), singles(draws.tilt.edges.size, WIDTH)
     for number in range(batches[0], batches[1]):
-        _draw(pool, mixed(key, number), draws.shifts[number % CYCLE], batch.z)
+        own_key, place = mixed(key, number), number % CYCLE
+        _draw(pool, own_key, draws.shifts[place], batch.z)
+        for lane in range(maximum(draws.tilt.first_slot - place * WIDTH, 0), WIDTH):
+            _tilt(profiles, draws.tilt, mixed(own_key, size + lane), batch.z, lane)
+
         fall = load(batch.z, 0) * profiles.odd[0, 0]
-        waves = measure(profiles, batch, fall, int(criteria.in_a_row), question.skewness)
-        store(found, _COUNTS, _may_count(waves, criteria, fall))
-        store(found, _HEIGHT, waves.height)
-        store(found, _CREST, waves.crest)
-        store(found, _OPEN_ENDED, waves.unclosed)
-        store(found, _FALL, fall)
-        store(found, _RISE, _dot(profiles.rise, batch.z))
+        measured = measure(profiles, batch, fall, criteria, skewness)
+        if total(measured.counts) == 0:
+            continue
+        for field in range(_FIELDS):
+            store(lanes, field, measured.wave[field])
+        store(lanes, _COUNTS, measured.counts)
+        store(lanes, _FALL, fall)
+        store(lanes, _RISE, _dot(profiles.rise, batch.z))
+        store(lanes, _UNCLOSED, measured.unclosed)
+        store(lanes, _OF_TILT, _density_of_tilt(profiles, draws.tilt, batch, bin_sums))
+        store(lanes, _CREST_PLACE, measured.crest_place)
+        store(lanes, _TROUGH_PLACE, measured.trough_place)
+
         for lane in range(WIDTH):
-            term = _tally(question, draws, batch.z, found, lane, partial) if found[_COUNTS, lane] else 0.0
-            if term > 1e-18 and count < kept.shape[0]:
+            if not lanes[_COUNTS, lane]:
+                continue
+            # One over the whole mixture's density is the balance heuristic.
+            likelihood = 1.0 / (_density_of_shapes(draws, batch.z, lane) + lanes[_OF_TILT, lane])
+            row = found[count]
+            for field in range(_FIELDS):
+                row.wave[field] = lanes[field, lane]
+            row.weight = likelihood * (batch.z[0, lane] if profiles.is_steepest else 1.0)
+            row.fall = lanes[_FALL, lane]
+            row.rise = lanes[_RISE, lane]
+            row.unclosed = lanes[_UNCLOSED, lane]
+            row.tilted = likelihood * lanes[_OF_TILT, lane]
+            row.crest_place = lanes[_CREST_PLACE, lane]
+            row.trough_place = lanes[_TROUGH_PLACE, lane]
+            if count < normals.shape[0]:
                 for c in range(size):
-                    kept[count, c] = batch.z[c, lane]
-                kept[count, size], count = term, count + 1
-        for row in range(sums.shape[0] if number % _FLUSH == 0 or number == batches[1] - 1 else 0):
-            for lane in range(WIDTH):
-                sums[row, lane], partial[row, lane] = sums[row, lane] + partial[row, lane], 0.0
+                    normals[count, c] = batch.z[c, lane]
+            count += 1
     return count

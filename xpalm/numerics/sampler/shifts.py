@@ -10,26 +10,32 @@ from typing import NamedTuple
 import numpy as np
 
 from ...theory.arrays import Array
-from ...theory.whole_waves import Criteria
 from ..compiled.compiling import entry_point, helper, inlined, keep_small
 from ..compiled.lanes import maximum, minimum
 from ..compiled.rows import add_scaled, dot
 from ..compiled.scratch import doubles, integers
 from ..pulling import pull
-from .mixture import Mixture
 from .profiles import Profiles
+from .targets import MOST_TILT, Target
 
 # These change the variance only, and were set by timing on a buoy's mixed seas.
 _LADDER = 1.16  # between the places of an extremum
 _SPLITS = np.array([0.5, 0.3, 0.7, 0.12, 0.88])  # the crest's part of the room that a longest wavelength leaves
+_ROUGH_LADDER, _ROUGH_SPLITS = 1.3, 3
 _WITHIN = 14.0  # in squared norm of the likeliest shape, which is a chance of 0.1 %
 _APART = 2.0  # shifts closer than this are one
-_MOST_SHIFTS = 96
+MOST_SHIFTS = 96
 _SIGNS = 5  # points on each side where the surface must keep its sign
 _FLATTER = 4.0
-_MOST_TILT = 0.6
 _TYPICAL_FALL, _LEAST_FALL = 0.4, 0.1  # deviations of the slope, which is in the weight; the second on a rare side
 _MOST_CONDITIONS, _MOST_SWEEPS, _OUT_OF_REACH = 40, 200, 1e4
+
+
+class Search(NamedTuple):
+    """How hard to look for shapes."""
+
+    rarest: float  # shapes that are far rarer than this are passed over
+    is_rough: bool = False  # then fewer are tried, and the tilt is left to cover the gaps
 
 
 class _Programme(NamedTuple):
@@ -71,11 +77,11 @@ def _likeliest_crossing(r: Array, near: int, far: int, beyond: int, last: int) -
 
 
 @helper
-def _crossings(r: Array, criteria: Criteria, crest: int, trough: int, split: float) -> tuple[int, int, int, int]:
+def _crossings(r: Array, target: Target, crest: int, trough: int, split: float) -> tuple[int, int, int, int]:
     """How far the crest's side and the trough's keep their signs, and where each is back at 0."""
     keep_small()
-    last, longest = r.size // 2, int(minimum(criteria.longest, r.size))
-    above, below = maximum(crest, int(criteria.shortest * split)), maximum(trough, int(criteria.shortest * (1 - split)))
+    last, longest = r.size // 2, int(minimum(target.longest, r.size))
+    above, below = maximum(crest, int(target.shortest * split)), maximum(trough, int(target.shortest * (1 - split)))
     above, below = minimum(above, last - 1), minimum(below, last - 1)
     behind = _likeliest_crossing(r, crest, trough, above, minimum(above + int((longest - above - below) * split), last))
     ahead = _likeliest_crossing(r, trough, crest, below, minimum(longest - behind, last))
@@ -84,34 +90,37 @@ def _crossings(r: Array, criteria: Criteria, crest: int, trough: int, split: flo
 
 @helper
 def _conditions(
-    programme: _Programme, criteria: Criteria, crest: int, trough: int, ends: tuple[int, int, int, int], last: int
+    programme: _Programme, target: Target, crest: int, trough: int, ends: tuple[int, int, int, int], last: int
 ) -> int:
     """Of a wave with its crest and its trough so many steps from the crossing, and of the others in its row."""
     keep_small()
-    half, waves, count = crest + trough, int(criteria.in_a_row), programme.given
-    period = minimum(maximum(2.0 * half, criteria.shortest), criteria.longest)
-    height = maximum(criteria.min_height, criteria.min_steepness * half)
+    half, waves, count = crest + trough, int(target.in_a_row), programme.given
+    period = minimum(maximum(2.0 * half, target.shortest), target.longest)
+    height = maximum(target.height, target.steepness * half)
     for wave in range(-(waves // 2), (waves + 1) // 2):
         on = math.floor(wave * period + 0.5)
         row, count = count, _require(programme, count, on + crest, on - trough, height, last * (height > 0))
         if row < count:
-            programme.tilt[row] = minimum(programme.skewness * height / 6, _MOST_TILT)
-        count = _require(programme, count, on + crest, 0, criteria.min_crest, last * (criteria.min_crest > 0))
+            programme.tilt[row] = minimum(programme.skewness * height / 6, MOST_TILT)
+        count = _require(programme, count, on + crest, 0, target.crest, last * (target.crest > 0))
     for side in range(2):
         near, up, down = (crest, trough)[side], 1 - side, -side
         for point in range(ends[side], 0, -maximum(ends[side] // _SIGNS, 2)):
             count = _require(programme, count, up * point, down * point, 0.0, last)
-        if criteria.longest < np.inf or waves > 1:
+        if target.longest < np.inf or waves > 1:
             count = _require(programme, count, down * ends[2 + side], up * ends[2 + side], 0.0, last)
-        if criteria.min_steepness > 0 or criteria.shortest_half > 0 or criteria.longest_half < np.inf:
+        if target.steepness > 0 or target.shortest_half > 0 or target.longest_half < np.inf:
             for beside in range(near - 1 - near // 8, near + 2 + near // 8, 2 + near // 8 * 2):  # the extremum is here
                 count = _require(programme, count, -beside if side else near, -near if side else beside, 0.0, last)
     return count
 
 
 @helper
-def _fill_gram(programme: _Programme, count: int, r: Array, with_given: Array) -> None:
-    """From the correlation `r`, given W(0) = 0. `with_given` is the covariance of the given rows with every point."""
+def _fill_gram(programme: _Programme, count: int, r: Array, sideways: Array, with_given: Array) -> None:
+    """From the correlation `r`, given that W(0) is 0, and the slope across the line where it is held.
+
+    `sideways` is the correlation of that slope with every point, and `with_given` the covariance of the given rows.
+    """
     keep_small()
     gram, middle = programme.gram, with_given.shape[1] // 2
     for i in range(programme.given, count):
@@ -119,10 +128,13 @@ def _fill_gram(programme: _Programme, count: int, r: Array, with_given: Array) -
         for j in range(programme.given):
             gram[i, j] = gram[j, i] = of_a * with_given[j, middle + a] - of_b * with_given[j, middle + b]
         with_origin = of_a * r[abs(a)] - of_b * r[abs(b)]
+        with_sideways = of_a * sideways[middle + a] - of_b * sideways[middle + b]
         for j in range(programme.given, i + 1):
             c, d = programme.high[j], programme.low[j]
             with_c = of_a * r[abs(a - c)] - of_b * r[abs(b - c)] - with_origin * r[abs(c)]
             with_d = of_a * r[abs(a - d)] - of_b * r[abs(b - d)] - with_origin * r[abs(d)]
+            with_c -= with_sideways * sideways[middle + c]
+            with_d -= with_sideways * sideways[middle + d]
             gram[i, j] = gram[j, i] = (1 + programme.tilt[j]) * with_c - (1 - programme.tilt[j]) * with_d
 
 
@@ -196,9 +208,10 @@ def _add_rows(programme: _Programme, count: int, rows: Array, shifts: Array, s: 
 
 @entry_point
 def _solve(
-    criteria: Criteria,
+    target: Target,
     skewness: float,
     r: Array,
+    sideways: Array,
     rows: Array,
     given: Array,
     with_given: Array,
@@ -206,8 +219,12 @@ def _solve(
     shifts: Array,
     norms: Array,
     kept: Array,
+    to_beat: float,
 ) -> int:
-    """For each shape and split. `rows` ends in the given rows, and `given` is their Gram matrix and their bounds."""
+    """For each shape and split. `rows` ends in the given rows, and `given` is their Gram matrix and their bounds.
+
+    Shapes that are far less likely than one with the squared norm `to_beat` are passed over.
+    """
     keep_small()
     size, vectors, points = _MOST_CONDITIONS, doubles(4, _MOST_CONDITIONS), with_given.shape[1]
     gram = doubles(size, size)
@@ -218,16 +235,16 @@ def _solve(
         programme.least[i] = given[-1, i]
         for j in range(programme.given):
             programme.gram[i, j] = given[i, j]
-    least, best, splits, ends = _OUT_OF_REACH, _OUT_OF_REACH, norms.size // len(shapes), (0, 0, 0, 0)
+    least, best, splits, ends = to_beat, _OUT_OF_REACH, norms.size // len(shapes), (0, 0, 0, 0)
     for s in range(norms.size):
         crest, trough, bound, norms[s] = shapes[s // splits, 0], shapes[s // splits, 1], norms[s], np.inf
         if bound > least + _WITHIN:
             continue
-        before, ends = ends, _crossings(r, criteria, crest, trough, _SPLITS[s % splits])
+        before, ends = ends, _crossings(r, target, crest, trough, _SPLITS[s % splits])
         if s % splits and ends == before:
             continue
-        count = _conditions(programme, criteria, crest, trough, ends, points // 2)
-        _fill_gram(programme, count, r, with_given)
+        count = _conditions(programme, target, crest, trough, ends, points // 2)
+        _fill_gram(programme, count, r, sideways, with_given)
         norm = _least_norm(programme, count, least + _WITHIN)
         if norm < np.inf:
             norms[s] = maximum(_improbability(programme, count), norm) + 1e-9 * s
@@ -236,26 +253,25 @@ def _solve(
     return _thin_out(shifts, norms, best, kept) if best < _OUT_OF_REACH else 0
 
 
-def _shapes(profiles: Profiles, criteria: Criteria, skewness: float) -> tuple[Array, Array]:
+def _shapes(profiles: Profiles, target: Target, skewness: float, ladder: float) -> tuple[Array, Array]:
     """Pairs of steps to crest and trough, likeliest first, and a lower bound on the squared norm of each."""
     r, last = profiles.correlation, profiles.odd.shape[0] - 3
     first = max(0.05 / profiles.odd[0, 0], 1)  # nearer places than this are alike, however fine the grid
-    places = np.unique(
-        np.minimum(first * (_LADDER ** np.arange(math.log(last, _LADDER)) * 3 - 2), last).astype(np.int64)
-    )
+    places = np.unique(np.minimum(first * (ladder ** np.arange(math.log(last, ladder)) * 3 - 2), last).astype(np.int64))
     crest, trough = np.repeat(places, places.size), np.tile(places, places.size)
-    longest = max(min(criteria.longest_half, criteria.longest - 2, 1.3 * last / criteria.in_a_row), 2 * places[0])
-    shortest = min(criteria.shortest_half, longest)
+    longest = max(min(target.longest_half, target.longest - 2, 1.3 * last / target.in_a_row), 2 * places[0])
+    shortest = min(target.shortest_half, longest)
     # Pairs just outside the limits on the half-length are moved onto them.
     half = np.clip(crest + trough, shortest, longest)
-    near = np.abs(np.log(half / (crest + trough))) < math.log(_LADDER)
+    near = np.abs(np.log(half / (crest + trough))) < math.log(ladder)
     crest = np.clip(np.round(crest * half / (crest + trough)), 1, last)[near].astype(np.int64)
     trough = np.clip(np.round(half[near]) - crest, 1, last).astype(np.int64)
-    height = np.maximum(criteria.min_height, criteria.min_steepness * (crest + trough))
-    up = 1 + np.minimum(skewness * height / 6, _MOST_TILT)
+    height = np.maximum(target.height, target.steepness * (crest + trough))
+    up = 1 + np.minimum(skewness * height / 6, MOST_TILT)
     down = 2 - up
     of_height = up**2 + down**2 - 2 * up * down * r[crest + trough] - (up * r[crest] - down * r[trough]) ** 2
-    bound = np.maximum(height**2 / of_height, criteria.min_crest**2 / (1 - r[crest] ** 2))
+    of_height = np.maximum(of_height - (up * profiles.sideways[crest] + down * profiles.sideways[trough]) ** 2, 1e-12)
+    bound = np.maximum(height**2 / of_height, target.crest**2 / (1 - r[crest] ** 2))
     order = np.argsort(bound, kind="stable")
     order = order[bound[order] < _OUT_OF_REACH]
     return np.ascontiguousarray(np.transpose([crest[order], trough[order]])), bound[order]
@@ -275,35 +291,52 @@ def _rows(profiles: Profiles, passing: Array | None) -> tuple[Array, Array]:
     return rows, np.vstack([gram, [_LEAST_FALL, 0.1 * math.sqrt(gram[1, 1])]])
 
 
-def _for_whole_row(
-    profiles: Profiles, criteria: Criteria, skewness: float, rows: Array, given: Array
-) -> Mixture | None:
-    shapes, bounds = _shapes(profiles, criteria, skewness)
-    norms = np.repeat(bounds, _SPLITS.size if criteria.shortest > 0 or criteria.longest < np.inf else 1)
-    shifts, kept, count = np.zeros((norms.size, rows.shape[1])), np.empty(_MOST_SHIFTS, np.int64), given.shape[1]
+class Listed(NamedTuple):
+    """Shifts as (shape, normal), and −2 log of each shape's chance, roughly."""
+
+    shifts: Array
+    costs: Array
+
+    @property
+    def shares(self) -> Array:
+        shares = np.exp((self.costs.min() - self.costs) / _FLATTER)  # flatter than their chances, which are rough
+        return shares / shares.sum()
+
+    @property
+    def rarity(self) -> float:
+        """−log of the likeliest shape's density, over that of the mean profile."""
+        return float(np.square(self.shifts).sum(axis=1).min() / 2)
+
+
+def _for_target(
+    profiles: Profiles, target: Target, skewness: float, rows: Array, given: Array, search: Search
+) -> Listed:
+    shapes, bounds = _shapes(profiles, target, skewness, _ROUGH_LADDER if search.is_rough else _LADDER)
+    splits = _ROUGH_SPLITS if search.is_rough else _SPLITS.size
+    norms = np.repeat(bounds, splits if target.shortest > 0 or target.longest < np.inf else 1)
+    shifts, kept, count = np.zeros((norms.size, rows.shape[1])), np.empty(MOST_SHIFTS, np.int64), given.shape[1]
     with_given = rows[-count:] @ rows[:-count].T
-    r = profiles.correlation
-    kept = kept[: norms.size and _solve(criteria, skewness, r, rows, given, with_given, shapes, shifts, norms, kept)]
-    if not kept.size:
-        return None
-    shares = np.exp((norms[kept[0]] - norms[kept]) / _FLATTER)  # flatter than their chances, which are rough
-    return Mixture(
-        shifts[kept].astype(np.float32), shares / shares.sum(), np.square(shifts[kept]).sum(axis=1).min() / 2
-    )
+    law = profiles.correlation, np.append(-profiles.sideways[:0:-1], profiles.sideways)
+    to_beat = float(min(2 * search.rarest, _OUT_OF_REACH))
+    found = norms.size and _solve(target, skewness, *law, rows, given, with_given, shapes, shifts, norms, kept, to_beat)
+    return Listed(shifts[kept[:found]], norms[kept[:found]])
 
 
-def first_mixture(
-    profiles: Profiles, criteria: Criteria, skewness: float, passing: Array | None = None
-) -> Mixture | None:
-    """None if no shape can meet the criteria. `passing` is (of the fall, of W_t) in a factor that must be positive.
+def likeliest_shapes(
+    profiles: Profiles, targets: list[Target], skewness: float, passing: Array | None, search: Search
+) -> Listed | None:
+    """Those that meet any of the targets. None if there is none, or if all are far too rare for the search.
 
-    Waves in a row have too many shapes to list, so shorter rows are mixed in, which leave the rest to chance.
+    `passing` is (of the fall, of W_t) in a factor that must be positive.
     """
     rows, given = _rows(profiles, passing)
-    asked = (criteria._replace(in_a_row=float(count)) for count in range(int(criteria.in_a_row), 0, -1))
-    whole, *shorter = (_for_whole_row(profiles, row, float(skewness), rows, given) for row in asked)
-    if whole is None or not shorter:
-        return whole
-    parts = [whole, *filter(None, shorter)]
-    shares = np.concatenate([part.shares for part in parts]) / len(parts)
-    return Mixture(np.concatenate([part.shifts for part in parts]), shares, whole.rarity)
+    parts = []
+    for target in targets:
+        if (part := _for_target(profiles, target, float(skewness), rows, given, search)).costs.size:
+            parts.append(part)
+            search = search._replace(rarest=min(search.rarest, part.rarity))
+    if not parts:
+        return None
+    shifts, costs = (np.concatenate(pieces) for pieces in zip(*parts, strict=True))
+    kept = np.argsort(costs, kind="stable")[: min(np.sum(costs < costs.min() + _WITHIN), 2 * MOST_SHIFTS)]
+    return Listed(shifts[kept], costs[kept])

@@ -1,15 +1,14 @@
-"""Walking sixteen profiles at a time outward from the ship, and measuring their waves as `whole_waves.meets` does."""
+"""Walking sixteen profiles outward from the ship, and measuring their waves as `whole_waves.measured` does."""
 
 import math
 from typing import NamedTuple
 
 from ...theory.arrays import Array
 from ...theory.crests import LEAST_SLOPE
+from ...theory.criteria import Criteria, Limit, Wave
 from ..compiled.compiling import helper, inlined, keep_small
 from ..compiled.lanes import WIDTH, Lanes, absolute, if_above, load, maximum, minimum, splat, store, total
 from .profiles import Profiles
-
-_NEVER = 1e6  # steps
 
 
 class Batch(NamedTuple):
@@ -32,20 +31,18 @@ class HalfWave(NamedTuple):
     unclosed: Lanes  # 1 where the profile ended first
 
 
-class Waves(NamedTuple):
-    """Of each lane's wave. Where there are several in a row, the worst of them."""
+class Measured(NamedTuple):
+    """Of each lane's profile."""
 
-    height: Lanes
-    crest: Lanes
-    steepness: Lanes
-    half_length: Lanes
-    shortest: Lanes
-    longest: Lanes
-    unclosed: Lanes
+    wave: Wave  # the ship's own. In a row, its height and its crest are the lowest of them all
+    counts: Lanes  # 1 where every wave of the row meets the criteria
+    unclosed: Lanes  # 1 where the profile ended before one of them did
+    crest_place: Lanes
+    trough_place: Lanes
 
 
 @inlined
-def _extend(profiles: Profiles, batch: Batch) -> None:
+def extend(profiles: Profiles, batch: Batch) -> None:
     """Two more points on each side. Their four sums do not wait for each other."""
     i, middle, first = batch.known[0] + 1, batch.surface.shape[0] // 2, profiles.odd.shape[1]
     odd = next_odd = even = next_even = splat(0.0)
@@ -103,7 +100,7 @@ def _half_wave(profiles: Profiles, batch: Batch, side: int, sign: float, inner: 
     point = splat(first - 1)
     for i in range(first, middle - 1):
         while batch.known[0] < i + 2:
-            _extend(profiles, batch)
+            extend(profiles, batch)
         at, point = middle + side * i, point + 1.0
         level = sign * load(surface, at)
         # A dip between two points goes deeper than the lower of them, on average by 1/24 of their second difference.
@@ -139,43 +136,58 @@ def _transformed(u: Lanes, skewness: float) -> Lanes:
 
 
 @inlined
-def _with_wave(
-    waves: Waves, crest: HalfWave, trough: HalfWave, half_length: Lanes, length: Lanes, skewness: float
-) -> Waves:
-    top = _transformed(crest.size, skewness)
-    height = top - _transformed(0.0 - trough.size, skewness)
-    return Waves(
-        minimum(waves.height, height),
-        minimum(waves.crest, maximum(top, 0.0)),
-        minimum(waves.steepness, height / half_length),
-        minimum(waves.half_length, half_length),
-        minimum(waves.shortest, length),
-        maximum(waves.longest, length),
-        maximum(waves.unclosed, maximum(crest.unclosed, trough.unclosed)),
-    )
+def _wave(crest: HalfWave, trough: HalfWave, half_length: Lanes, wavelength: Lanes, skewness: float) -> Wave:
+    top, bottom = _transformed(crest.size, skewness), _transformed(0.0 - trough.size, skewness)
+    return Wave(top - bottom, top, bottom, wavelength, half_length, (top - bottom) / half_length)
 
 
 @inlined
-def measure(profiles: Profiles, batch: Batch, fall: Lanes, in_a_row: int, skewness: float) -> Waves:
+def _critical_height(limit: Limit, wavelength: Lanes) -> Lanes:
+    """As `Limit.at` within the curve: its first height, and as much of each segment's rise as lies before."""
+    height = splat(limit.heights[0])
+    for n in range(1, limit.lengths.size):
+        covered = (wavelength - limit.lengths[n - 1]) * (1 / (limit.lengths[n] - limit.lengths[n - 1]))
+        height = height + minimum(maximum(covered, 0.0), 1.0) * (limit.heights[n] - limit.heights[n - 1])
+    return height
+
+
+@helper
+def _met(criteria: Criteria, wave: Wave, so_far: Lanes) -> Lanes:
+    """As `Criteria.met_by`: `so_far` where the wave meets them, and else 0."""
+    keep_small()
+    for field in range(len(wave)):
+        so_far = if_above(splat(criteria.least[field]), wave[field], 0.0, so_far)
+        so_far = if_above(wave[field], criteria.most[field], 0.0, so_far)
+    if criteria.limit.lengths.size:
+        so_far = if_above(wave.height, _critical_height(criteria.limit, wave.wavelength), so_far, 0.0)
+    return so_far
+
+
+@inlined
+def measure(profiles: Profiles, batch: Batch, fall: Lanes, criteria: Criteria, skewness: float) -> Measured:
     """The ship's own wave and its neighbours. The sea is stationary, so the row may as well lie round the ship."""
-    batch.known[0], never, zero = 0, splat(_NEVER), splat(0.0)
+    batch.known[0], zero = 0, splat(0.0)
     ship = HalfWave(zero, zero, zero, splat(1.0), absolute(fall), zero)
     crest, trough = _half_wave(profiles, batch, 1, 1.0, ship), _half_wave(profiles, batch, -1, -1.0, ship)
-    waves = Waves(never, never, never, never, never, zero, zero)
-    waves = _with_wave(waves, crest, trough, crest.place + trough.place, crest.crossing + trough.crossing, skewness)
-    for n in range(1, in_a_row):
+    crest_place, trough_place = crest.place, trough.place
+    own = _wave(crest, trough, crest.place + trough.place, crest.crossing + trough.crossing, skewness)
+    counts = _met(criteria, own, if_above(fall, 0.0, 1.0, 0.0))
+    unclosed = maximum(crest.unclosed, trough.unclosed)
+
+    least_height, least_crest = own.height, own.crest
+    for n in range(1, criteria.in_a_row):
         if n % 2:
             inner = _half_wave(profiles, batch, -1, 1.0, trough)
             outer = _half_wave(profiles, batch, -1, -1.0, inner)
-            waves, trough = (
-                _with_wave(waves, inner, outer, outer.place - inner.place, outer.crossing - trough.crossing, skewness),
-                outer,
-            )
+            wave = _wave(inner, outer, outer.place - inner.place, outer.crossing - trough.crossing, skewness)
+            trough = outer
         else:
             inner = _half_wave(profiles, batch, 1, -1.0, crest)
             outer = _half_wave(profiles, batch, 1, 1.0, inner)
-            waves, crest = (
-                _with_wave(waves, outer, inner, outer.place - inner.place, outer.crossing - crest.crossing, skewness),
-                outer,
-            )
-    return waves
+            wave = _wave(outer, inner, outer.place - inner.place, outer.crossing - crest.crossing, skewness)
+            crest = outer
+        counts = _met(criteria, wave, counts)
+        unclosed = maximum(unclosed, maximum(inner.unclosed, outer.unclosed))
+        least_height, least_crest = minimum(least_height, wave.height), minimum(least_crest, wave.crest)
+    own = Wave(least_height, least_crest, own.trough, own.wavelength, own.half_length, own.steepness)
+    return Measured(own, counts, unclosed, crest_place, trough_place)

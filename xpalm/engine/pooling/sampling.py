@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..theory.arrays import Array
+from ...theory.arrays import Array
 
 _SAME_STEP = 0.12  # as a share; clocks jitter, and months differ by a tenth
 _STEPS_IN_A_RUN = 3  # equal ones in a row, which dropouts seldom make

@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..theory.arrays import Array
+from ...theory.arrays import Array
 
 _FAN_IN = 32
 
 
-def _weighted_sums(values: Array, *factors: Array, axes: tuple[int, ...], skip_missing: bool) -> Array:
+def _weighted_sums(values: Array, *factors: Array, axes: tuple[int, ...], skip_missing: bool, power: int) -> Array:
     """The weighted sum and the sum of the weights, on a last axis. A factor that is 0 or NaN removes a record."""
     weights: Array = np.ones(())
     for factor in factors:
         weights = weights * np.nan_to_num(factor)
     weights = np.where(np.isnan(values), 0, weights) if skip_missing else weights
     terms = np.where(weights != 0, values, 0) * weights
+    terms = terms if power == 1 else terms**power
     spread = [terms.shape[axis] if axis in axes else size for axis, size in enumerate(weights.shape)]
     sums = terms.sum(axes, keepdims=True), np.broadcast_to(weights, spread).sum(axes, keepdims=True)
     return np.stack(np.broadcast_arrays(*sums), axis=-1)
@@ -63,11 +64,19 @@ def _on_all_axes(function: Callable[..., Array], absent: list[list[int]], *block
 
 
 def weighted_mean(
-    dims: list[Hashable], values: xr.Variable, *factors: xr.Variable, skip_missing: bool = False
+    dims: list[Hashable],
+    values: xr.Variable,
+    *factors: xr.Variable,
+    skip_missing: bool = False,
+    in_quadrature: bool = False,
 ) -> xr.Variable:
-    """Weighted by the product of `factors`. A missing value with weight makes the mean missing, unless skipped."""
-    sums = _reduced(partial(_weighted_sums, skip_missing=skip_missing), "sum", 2, dims, [values, *factors])
-    return sums[..., 0] / sums[..., 1].where(sums[..., 1] > 0)
+    """Weighted by the product of `factors`. A missing value with weight makes the mean missing, unless skipped.
+
+    With `in_quadrature` the values are independent errors, and the result is the error of such a mean.
+    """
+    summing = partial(_weighted_sums, skip_missing=skip_missing, power=2 if in_quadrature else 1)
+    sums = _reduced(summing, "sum", 2, dims, [values, *factors])
+    return (sums[..., 0] ** 0.5 if in_quadrature else sums[..., 0]) / sums[..., 1].where(sums[..., 1] > 0)
 
 
 def least(dims: list[Hashable], values: xr.Variable, weights: xr.Variable) -> xr.Variable:

@@ -6,14 +6,14 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 import xarray as xr
 
-from ..engine.binding import BY_DEFAULT, check_values
-from ..engine.contract import Argument
-from ..engine.labels import LEG_DURATION
-from ..errors import ArgumentError, PalmWarning
-from ..quantities import Physical, aligned, as_array, converted
-from ..spectra.forecast_axes import as_spans, holds_members, is_lead, valid_time
-from ..theory.arrays import Array
-from ..units import dequantified_array
+from ...errors import ArgumentError, PalmWarning
+from ...quantities import Physical, aligned, as_array, converted
+from ...spectra.forecast_axes import as_spans, holds_members, is_lead, valid_time
+from ...theory.arrays import Array
+from ...units import dequantified_array
+from ..binding import BY_DEFAULT, check_values
+from ..contract import Argument
+from ..labels import LEG_DURATION
 from .sampling import spans
 
 _WEIGHT = Argument("1", sign="non-negative")

@@ -6,11 +6,11 @@ from collections.abc import Hashable
 import numpy as np
 import xarray as xr
 
-from ..engine.labels import OUTPUT
-from ..errors import ArgumentError, PalmWarning
-from ..quantities import Physical
-from ..theory.arrays import Array
-from ..units import conversion_factor, dequantified, units_of
+from ...errors import ArgumentError, PalmWarning
+from ...quantities import Physical
+from ...theory.arrays import Array
+from ...units import conversion_factor, dequantified, units_of
+from ..labels import OUTPUT
 from .exposure import (
     DURATION_ATTRS,
     Names,
@@ -25,7 +25,8 @@ from .exposure import (
 )
 from .reductions import least, weighted_mean
 
-_AVERAGED = ("waves", "error", "time", "rms", "all")
+INDEPENDENT_ERROR = "independent error"  # a kind of pooling, for records that have random numbers of their own
+_AVERAGED = ("waves", "error", INDEPENDENT_ERROR, "time", "rms", "all")
 _COVERAGE = {"units": "1", "long_name": "share of the weight that lies on usable records", "pooling": "coverage"}
 _POOLED_ALTERNATIVES = "pooled_alternatives"  # an attribute of the result, which names them
 _ENDS = {"min": (1, "lowest"), "max": (-1, "highest")}  # of a range: the sign that makes it the least, and its word
@@ -51,7 +52,8 @@ def _kinds(result: xr.Dataset, dims: list[Hashable]) -> dict[Hashable, str]:
         raise ArgumentError(f"{points[0]!r} is no dimension of sea states: the rate of waves does not vary along it.")
     if all(kind in ("drop", "all", None) or name == "rate" for name, kind in kinds.items()) and "wave" in result.dims:
         raise ArgumentError(
-            "Simulated waves cannot be pooled. Pool a distribution, or weight the samples by their rate."
+            "Single waves cannot be pooled, whether simulated or sampled. Pool a distribution or a rate, or weight "
+            "each sea state's waves by its share of the time."
         )
     return {name: kind for name, kind in kinds.items() if kind is not None}
 
@@ -79,6 +81,8 @@ def _pooled(result: xr.Dataset, name: Hashable, kind: str, dims: list[Hashable],
     if kind in ("time", "rms"):
         mean = weighted_mean(dims, values**2 if kind == "rms" else values, time, skip_missing="rate" not in result)
         return mean**0.5 if kind == "rms" else mean
+    if kind == INDEPENDENT_ERROR:
+        return weighted_mean(dims, values, time, result.variables["rate"], in_quadrature=True)
     # Errors add linearly: all records share their random numbers, so theirs may all point the same way.
     given = values.attrs.get("pooling_given")
     if given and given not in result:
