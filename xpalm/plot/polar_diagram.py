@@ -13,6 +13,7 @@ from ..spectra.summary import summary
 from ..theory.arrays import Array
 from ..theory.grid import band_edges, sector_reach
 from ..units import conversion_factor
+from .beam_seas import has_lengths_along_heading, hatch_on_wheel, waves_from
 from .labelling import axes, entry, finish, label, loaded, pick
 from .titles import title
 
@@ -73,7 +74,8 @@ def _wheel(ax: Axes | None, heading: str, fastest: float, units: str) -> Any:
 
 
 def _legend(wheel: Any) -> None:
-    finish(wheel, loc="upper center", bbox_to_anchor=(0.5, -0.12), fontsize="small", frameon=False, ncols=2)
+    columns = 1 if any("\n" in text for text in wheel.get_legend_handles_labels()[1]) else 2
+    finish(wheel, loc="upper center", bbox_to_anchor=(0.5, -0.12), fontsize="small", frameon=False, ncols=columns)
 
 
 def _colours(cells: Array, log: bool | None, cmap: str) -> tuple[Array, Normalize, Any]:
@@ -95,21 +97,6 @@ def _colours(cells: Array, log: bool | None, cmap: str) -> tuple[Array, Normaliz
     return np.maximum(cells, 10**bottom / 2), LogNorm(10**bottom, 10**top), shades
 
 
-def _waves_from(result: xr.Dataset, heading: str) -> float | None:
-    """Where that is not recorded, the rate tells: a ship meets the most waves head on, and is overtaken most astern."""
-    if heading == "relative_heading" or "waves_from" in result.attrs:
-        return 180.0 if heading == "relative_heading" else float(result.attrs["waves_from"])
-    name = str(result.attrs.get("estimator"))
-    if "rate" not in result or not name.startswith(("encountered", "recorded", "overtaking", "dangerous")):
-        return None
-    rate = result.rate.squeeze().isel(speed=int(result.speed.values.argmax()))
-    turn = np.exp(1j * np.deg2rad(rate.heading.values))
-    if rate.ndim != 1 or abs(turn.mean()) > 0.05 or not abs(lean := turn @ rate.values) > 0.02 * float(rate.sum()):
-        return None
-    astern = result.attrs.get("side", "both" if name == "recorded_waves" else "astern") == "astern"
-    return float(np.angle(-lean if astern else lean, deg=True) % 360)
-
-
 def _arrow(wheel: Any, degrees: float, words: str) -> None:
     angle, edge = np.deg2rad(degrees), wheel.get_ylim()[1]
     style = {"arrowstyle": "-|>", "lw": 2.5, "color": "tab:blue", "mutation_scale": 20}
@@ -127,6 +114,8 @@ def polar(
     spectra: xr.Dataset | None = None,
 ) -> Axes:
     """A variable over speed and heading. Cells without a value are grey, and those that did not converge are dotted.
+
+    With a criterion on length or steepness along the heading, the beam sectors are hatched, since they only look safe.
 
     Parameters
     ----------
@@ -168,15 +157,19 @@ def polar(
     bar.set_label(caption, parse_math=False)
     if np.isnan(cells).any():
         wheel.fill([], [], color=_NO_DATA, label="no data")
+    result = result if spectra is None else result.assign_attrs(summary(spectra))
+    direction = waves_from(result, heading)
     if isinstance(result, xr.Dataset):
-        _explain(wheel, result if spectra is None else result.assign_attrs(summary(spectra)), heading)
+        _explain(wheel, result, heading, direction)
+    if has_lengths_along_heading(result, values.name):
+        hatch_on_wheel(wheel, direction)
     _legend(wheel)
     return wheel
 
 
-def _explain(wheel: Any, result: xr.Dataset, heading: str) -> None:
+def _explain(wheel: Any, result: xr.Dataset, heading: str, direction: float | None) -> None:
     wheel.set_title(title(result), fontsize="medium", pad=14)
-    if (direction := _waves_from(result, heading)) is not None:
+    if direction is not None:
         which = "highest waves" if "up to" in result.attrs.get("sea", "") else "waves"
         _arrow(
             wheel,

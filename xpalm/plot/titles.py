@@ -5,6 +5,7 @@ import textwrap
 import numpy as np
 import xarray as xr
 
+from .beam_seas import has_lengths_along_heading
 from .labelling import pretty_units
 
 _WAVES = {
@@ -54,5 +55,12 @@ def title(result: xr.Dataset, width: int = 72) -> str:
     sea += [f"cutoff {attrs['cutoff']}"] if attrs.get("cutoff", "none") != "none" else []
     if "coverage" in result and (usable := float(result.coverage.min())) < 0.995:
         sea.append(f"{usable:.0%} of the records usable")
-    lines = f"{waves} {', '.join(_criteria(given))}".strip(": "), ", ".join(filter(None, sea))
+    criteria = _criteria(given)
+    if "limit" in attrs and name in _WAVES:  # without its digest
+        criteria.append(f"over the limit ({attrs['limit'].rpartition(' (')[0]})")
+    if attrs.get("along") == "wave":
+        criteria.append("each measured along its own direction")
+    elif has_lengths_along_heading(result):
+        criteria.append("measured along the heading, so too few count in beam seas")
+    lines = f"{waves} {', '.join(criteria)}".strip(": "), ", ".join(filter(None, sea))
     return "\n".join(textwrap.fill(line, width) for line in lines if line)
