@@ -94,6 +94,8 @@ QUICK = {
     "test_sea_state_tables",
     "test_table_body",
     "test_exposure",
+    "test_limit_curves",
+    "test_pool_keyword",
 }
 
 

@@ -13,6 +13,9 @@ ROOT = Path(__file__).parents[1]
 DATA = ROOT / "data"
 PAPER = xpalm.jonswap(11.5, 12.25, gamma=1, cutoff="1.25 rad/s")
 SHORT_CRESTED = xpalm.jonswap(7, 10, direction=270, spreading=8, cutoff="1.5 rad/s")
+TWO_SYSTEMS = xpalm.jonswap(4, 13, 3.3, 300, 20, cutoff="1.7 rad/s") + xpalm.jonswap(
+    3.5, 8, 2, 210, 6, cutoff="1.7 rad/s"
+)
 COARSE_FREQ = 0.03453 * 1.1 ** np.arange(30)
 
 # Each with the keywords that make it hard.
@@ -75,11 +78,24 @@ def fingerprint(spectra, **keywords):
     return moments.to_dataarray().transpose("variable", *sorted(moments.dims)).values
 
 
-def line_of(spectra, relative_heading=0.0, gauge_speed=None, **water):
-    """One sea as the plain integrals take it. A `cutoff` is in rad/s."""
+def curve(heights, points, over="wavelength"):
+    """A limit in SI."""
+    return xr.DataArray(
+        heights, {over: (over, points, {"units": "s" if over == "period" else "m"})}, attrs={"units": "m"}
+    )
+
+
+def cells_of(spectra, relative_heading=0.0, **water):
+    """One sea's cells, and the heading in radians. A `cutoff` is in rad/s."""
     density = spectra.efth.values.reshape(spectra.sizes["freq"], -1)
     sea = xpalm.Sea(density, grid_of(spectra), heading=relative_heading, **water)
     ((_, cells, heading),) = sea._cells(np.True_)
+    return cells, heading
+
+
+def line_of(spectra, relative_heading=0.0, gauge_speed=None, **water):
+    """One sea as the plain integrals take it."""
+    cells, heading = cells_of(spectra, relative_heading, **water)
     return Line.along(cells, heading) if gauge_speed is None else Line.in_time(cells, heading, gauge_speed)
 
 

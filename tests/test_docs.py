@@ -58,10 +58,10 @@ def test_the_readmes_command_draws_the_hurricane(command, real, tmp_path):
     result = xr.load_dataset("hurricane.nc")
     assert (result.converged == 1).all()
     assert (result.coverage == 1).all()
-    following, head = (
-        result.dangerous_rate.sel(heading=bow).isel(speed=5) for bow in (30, 210)
-    )  # the highest sea is from 208°
+    # The highest sea is from 208°.
+    following, beam, head = (result.dangerous_rate.sel(heading=bow).isel(speed=5) for bow in (30, 120, 210))
     assert 0.25 * head < following < head
+    assert beam > 0.5 * head
     assert (tmp_path / "hurricane.png").exists()
 
 

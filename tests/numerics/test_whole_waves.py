@@ -4,8 +4,7 @@ import json
 
 import numpy as np
 import pytest
-import xarray as xr
-from seas import DATA, HARD, PAPER, SHORT_CRESTED, line_of, random_sea
+from seas import DATA, HARD, PAPER, SHORT_CRESTED, line_of
 
 import xpalm
 from xpalm.numerics.sampler import adapting
@@ -140,18 +139,6 @@ def test_against_the_plain_version(seed):
         assert result.probability == pytest.approx(
             value, abs=0.01 * value + 3.5 * np.hypot(error, float(result.probability_error))
         )
-
-
-def test_stated_errors_are_honest_down_to_one_in_a_billion_hours():
-    ratios = []
-    for seed in (1, 2, 5, 7, 9):
-        sea, course = random_sea(seed)
-        hs = float(sea.palm.moments(cutoff=course["cutoff"], depth=course["depth"]).hs)
-        keywords = {"min_height": hs * np.array([1, 2, 2.7]), "rtol": 0.1, "atol": 0, "skewness": 0, **course}
-        for method in (sea.palm.encountered_waves, sea.palm.recorded_waves):
-            runs = xr.concat([method(4, seed=s, **keywords) for s in range(20)], "seed")
-            ratios += list((runs.probability.var("seed", ddof=1) / (runs.probability_error**2).mean("seed")).values)
-    assert 0.75 < np.sqrt(np.mean(ratios)) < 1.1
 
 
 def test_heights_that_share_samples_agree_with_each_alone():

@@ -1,21 +1,23 @@
 """A cheap guess at each record's share of dangerous waves, by which a pool deals out its samples.
 
 A wave of height h and half-length d needs W(x) − W(x + d) ≥ h. If that difference has the variance s²(d), the share of
-such waves is about exp(−h² / 2s²) at the likeliest d. The guess is meant to err on the high side. A poor one costs time
-or accuracy, and the stated error shows the second; it gives no bias.
+such waves is about exp(−h² / 2s²) at the likeliest d. The guess must err on the high side. One that is too high costs
+only time. A record whose guess is far too low is hardly ever drawn, and then most runs miss its part of the pool.
 """
+
+from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from ..theory.arrays import Array
 from ..theory.crests import MOST_SKEWNESS
-from ..theory.criteria import Criteria
+from ..theory.criteria import Criteria, Limit
 from ..theory.rates import crossing_rate
 from ..theory.sea import Sea
 
-_HALF_LENGTHS = np.array([0.12, 0.25, 0.38, 0.5, 0.62, 0.75, 0.88, 1.0])  # as parts of the longest that is tried
+_HALF_LENGTHS = (0.0, 0.12, 0.25, 0.38, 0.5, 0.62, 0.75, 0.88, 1.0)  # as parts of the longest that is tried
 _HALF_OF_LONGEST = 0.6  # the half-length of a high wave is seldom more than this part of its wavelength
-_LENGTHS_IN_HALVES = (1.7, 2.1, 2.7)  # the wavelengths at which a limit is looked up
 _SLACK = 0.15  # the weight on the variance that the narrowest sea with this slope would have
 _SKEWNESS_IN_SLOPES = 3.0  # about the second-order skewness over the mean wave's slope κσ, in deep water
 
@@ -26,13 +28,24 @@ def _crest_rarity(crest: Array, skewness: Array) -> Array:
     return 0.5 * (2 * crest / (1 + np.sqrt(1 + 4 * c * crest))) ** 2
 
 
-def _least_height(criteria: Criteria, half_length: Array) -> Array:
+def _lowest_beyond(limit: Limit, wavelength: Array) -> Array:
+    """The limit's lowest height from this wavelength on. No dip is missed, however narrow."""
+    from_each_point = np.append(np.minimum.accumulate(limit.heights[::-1])[::-1], np.inf)
+    return np.minimum(np.interp(wavelength, *limit), from_each_point[np.searchsorted(limit.lengths, wavelength)])
+
+
+def _trials(criteria: Criteria, longest: Array) -> Iterator[tuple[Array, Array]]:
+    """Half-lengths up to `longest`, each with the least height of a wave that counts."""
     least, limit = criteria.least, criteria.limit
-    height = np.maximum(least.height, least.steepness * half_length)
-    if not limit.lengths.size:
-        return height
-    nearby = [np.interp(factor * half_length, limit.lengths, limit.heights) for factor in _LENGTHS_IN_HALVES]
-    return np.maximum(height, np.min(nearby, axis=0))
+    steps = [(part * longest, before * longest) for before, part in pairwise(_HALF_LENGTHS)]
+    if np.any(least.steepness > 0):  # the shortest wave that is high enough when it is just steep enough
+        corner = np.clip(least.height / np.maximum(least.steepness, 1e-9), 1e-3 * longest, longest)
+        steps.append((corner, corner))
+    for half_length, shortest_half in steps:
+        height = np.maximum(least.height, least.steepness * half_length)
+        if limit.lengths.size:
+            height = np.maximum(height, _lowest_beyond(limit, shortest_half / _HALF_OF_LONGEST))
+        yield half_length, height
 
 
 def rough_bound(sea: Sea, speed: Array, criteria: Criteria, skewness: Array | None, side: str, along: str) -> Array:
@@ -50,12 +63,12 @@ def rough_bound(sea: Sea, speed: Array, criteria: Criteria, skewness: Array | No
         np.minimum(most.half_length, _HALF_OF_LONGEST * most.wavelength), 2 * np.pi / mean_kappa * stretch
     )
     rarity = np.array(np.inf)
-    for half_length in (part * longest for part in _HALF_LENGTHS):
+    for half_length, height in _trials(criteria, longest):
         variance = 2 - 2 * np.cos(np.minimum(on_line * half_length, np.pi))
         if along != "time":  # an encounter spectrum can be much narrower than that in space
             correlation = np.sum(by_band * np.cos(kappa * (half_length / stretch)[..., None]), axis=-1)
             variance = _SLACK * variance + (1 - _SLACK) * (2 - 2 * correlation)
-        rarity = np.minimum(rarity, (_least_height(criteria, half_length) / sigma) ** 2 / (2 * variance + 1e-12))
+        rarity = np.minimum(rarity, (height / sigma) ** 2 / (2 * variance + 1e-12))
 
     if skewness is None:
         shoaling = np.tanh(mean_kappa * sea.depth) ** -3

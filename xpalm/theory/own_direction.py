@@ -54,7 +54,9 @@ def directions(
         yield Direction(drawn, speed * np.cos(heading - alpha))
         return
     for node, (alpha, width) in enumerate(zip(*_nodes(gradient, heading), strict=True)):
-        drawn = profiles(Line.along(cells, alpha), criteria, skewness, samples // _NODES, [seed, node], steepest=True)
+        drawn = profiles(
+            Line.along(cells, alpha), criteria, skewness, samples // _NODES + 1, [seed, node], steepest=True
+        )
         yield Direction(
             drawn._replace(weight=drawn.weight * width * np.abs(drawn.slope)), speed * np.cos(heading - alpha)
         )

@@ -22,7 +22,7 @@ from .normal import excess
 
 _SPACING = 0.15  # of the profile's points, in radians of the slope's mean wavenumber
 _LEAST_POINTS, _MOST_POINTS = 16, 1500  # on each side
-_BATCH = 4096  # profiles that are held at a time
+_BATCH = 1024  # profiles that are held at a time
 
 
 class Profiles(NamedTuple):

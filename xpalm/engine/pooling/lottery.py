@@ -10,8 +10,10 @@ exposure: its share of the time, times its rate of waves. The pool is T = Σ s p
 
        κ b + (p − κ b) / q  if it is drawn,  and  κ b  if not.
 
-   The mean of that is p, whatever κ and q are, so no record is left out and the pool has no bias. A drawn record may
-   have a variance in proportion to its part, which is Neyman's allocation.
+   The mean of that is p, whatever κ and q are, so no record is left out and the pool has no bias.
+
+A drawn record adds s² var(p) / q to the pool's variance. Neyman's allocation gives it the share s p / T of the whole
+budget (aim × rtol × T)². So its *allowance*, the variance per unit of p, is (aim × rtol)² T q / s.
 
 The records have random numbers of their own, which follow from the seed and their places. So their errors add in
 quadrature, and the result does not depend on the chunks.
@@ -29,9 +31,12 @@ from ..contract import Declaration
 
 _PILOT_RECORDS = 20  # drawn for each cell, on average; fewer where a few hold all
 _PILOT_RTOL = 0.25
+_BLIND_RECORDS = 10  # drawn whatever their guess, so that a guess which is far too low shows in the error
 _AIM = 0.55  # of rtol, for the lot and for the sampling each
 _LARGEST_TERM = 1 / 20  # of the pool: the most that one record drawn by lot may add, even if p is as high as b
 _LEAST_STRAY = 0.3  # the squared relative scatter of p / b; a small pilot can find too little
+_POOR_RATIO = 0.02  # a guess with a lower κ has missed what makes a wave rare
+_MISLED = 0.5  # the share of the pool that may then lie in records which the pilot did not see
 _LEAST_RATIO = 1e-9  # κ, where the pilot finds nothing
 _DOUBT = 0.5  # of its value is added to the error of a record that did not converge
 
@@ -52,7 +57,9 @@ def planned(sums: Mapping[str, Any], guessed: Any, rtol: float, atol: float) -> 
     goal = np.maximum(ratio * guessed, np.maximum(atol / rtol * sums["exposure"], _LEAST_RATIO * guessed)) + 1e-300
     # Σ s (p − κ b)² / b over all records. The variance of the lot is this times goal / draws.
     stray = np.maximum(sums["drawn_square"] / drawn - ratio**2, _LEAST_STRAY * ratio**2) * guessed
-    return Plan(guessed, ratio, goal, np.maximum(stray / goal / (_AIM * rtol) ** 2, 1 / _LARGEST_TERM))
+    # Where the guess is far too high, the pilot may have looked at the wrong records. Then p may be b at any other.
+    if_misled = _MISLED / rtol**2 / (1 + (ratio / _POOR_RATIO) ** 2)
+    return Plan(guessed, ratio, goal, np.maximum(stray / goal / (_AIM * rtol) ** 2, if_misled + 1 / _LARGEST_TERM))
 
 
 def _random_bits(seed: int, stream: int, places: Array) -> Array:
@@ -78,12 +85,12 @@ class _Pass:
         return np.nan_to_num(guess["probability"]), exposure
 
     def _sampled(
-        self, sea: Any, arguments: dict[str, Any], chance: Array, allowance: Array, guess: Array, is_pilot: bool
+        self, sea: Any, arguments: dict[str, Any], chance: Array, allowance: Array, expected: Array, is_pilot: bool
     ) -> tuple[Mapping[str, Array], Array]:
-        """The estimator's outputs, and 1 / q where the record is drawn, else 0."""
+        """The estimator's outputs, and 1 / q where the record is drawn, else 0. `expected` is about p."""
         lots, seeds = (_random_bits(arguments["seed"], 2 * is_pilot + n, arguments["pool_place"]) for n in (0, 1))
         is_drawn = lots * 2.0**-53 < chance
-        rtol = np.clip(np.sqrt(allowance / guess), arguments["rtol"], 0.5)
+        rtol = np.clip(np.sqrt(allowance / expected), arguments["rtol"], 0.5)
         allotment = Allotment(np.where(is_drawn, allowance, np.nan), rtol, seeds, is_pilot)
         return self.estimator.function(sea, allotment=allotment, **_own(arguments)), np.where(is_drawn, 1 / chance, 0)
 
@@ -124,7 +131,8 @@ class Answering(_Pass):
     def __call__(self, sea: Any, **arguments: Any) -> dict[str, Array]:
         guess, exposure = self._guess(sea, arguments)
         goal, expected = arguments["pool_goal"], arguments["pool_ratio"] * guess
-        chance = np.minimum(arguments["pool_draws"] * exposure * guess / goal, 1)
+        blindly = _BLIND_RECORDS * exposure / arguments["pool_exposure"]
+        chance = np.minimum(np.maximum(arguments["pool_draws"] * exposure * guess / goal, blindly), 1)
         allowance = (_AIM * arguments["rtol"]) ** 2 * goal * chance / exposure
         found, factor = self._sampled(sea, arguments, chance, allowance, expected, is_pilot=False)
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from ...chunking import TASK_NUMBERS
 from ...errors import ArgumentError, PalmWarning
 from ...spectra.standard import unscreened
 from ...theory.arrays import Array
@@ -24,7 +25,7 @@ _LONGER_TASKS = 16  # times the estimator's own cases in a task, since few of th
 
 
 class Records(NamedTuple):
-    """A lazy result that is ready to be pooled, and the dask arrays that all its blocks depend on."""
+    """A result that is ready to be pooled, and the arrays that all its blocks depend on."""
 
     result: xr.Dataset
     shared: list[Any]
@@ -43,6 +44,8 @@ def _after(spectra: xr.Dataset, earlier: list[Any]) -> xr.Dataset:
     from dask.graph_manipulation import bind as held_back
     from dask.graph_manipulation import clone
 
+    if spectra.efth.chunks is None:
+        return spectra
     data = spectra.efth.data
     return spectra.assign(efth=spectra.efth.copy(data=held_back(data, earlier) if earlier else clone(data)))
 
@@ -73,7 +76,7 @@ def _by_lot(
     guessed = sums(lottery.Guessing(estimator), {})["guessed"]
     piloted = sums(lottery.Piloting(estimator), {"guessed": guessed})
     plan = lottery.planned(piloted, guessed, call.settings["rtol"], call.settings.get("atol", _ATOL))
-    totals = {"ratio": plan.ratio, "goal": plan.goal, "draws": plan.draws}
+    totals = {"ratio": plan.ratio, "goal": plan.goal, "draws": plan.draws, "exposure": piloted["exposure"]}
     shared = [total.data for total in totals.values()]
     own, own_call = _with_more(estimator, call, lottery.Answering(estimator), of_records | totals, cases_per_task=cases)
     result = labelled(*computed(own, _after(spectra, shared), own_call), spectra, call)
@@ -85,10 +88,11 @@ def records_for(
     estimator: Declaration, spectra: xr.Dataset, call: Call, pool: Names, alternatives: Names = ()
 ) -> Records:
     """Alternatives each keep `rtol`, since the risk is worked out for each."""
-    if spectra.efth.chunks is None:
-        spectra = spectra.assign(efth=spectra.efth.chunk())
-    result = labelled(*computed(estimator, spectra, call), spectra, call)
+    chunked = spectra.assign(efth=spectra.efth.chunk()) if spectra.efth.chunks is None else spectra
+    result = labelled(*computed(estimator, chunked, call), chunked, call)
     dims = dims_to_pool(result, pool)
+    if is_lazy(spectra, call) or sum(values.size for values in result.data_vars.values()) > TASK_NUMBERS:
+        spectra = chunked
     spans = [dim for dim in dims if dim not in alternatives_among(result, dims, alternatives)]
     sizes = {dim: result.sizes[dim] for dim in spans}
     is_of_sea_states = set(spans) <= set(result.get("rate", result).dims)  # else `long_term` refuses them
@@ -138,7 +142,7 @@ def settled(pooled: xr.Dataset) -> xr.Dataset:
 def run_pooled(
     estimator: Declaration, spectra: Any, args: tuple[Any, ...], kwargs: dict[str, Any], pool: Names
 ) -> xr.Dataset:
-    """Spectra in memory are worked through in chunks too, and the result is computed in this thread."""
+    """Many spectra in memory are worked through in chunks too, in this thread."""
     standard = unscreened(spectra)
     call = bind(estimator, standard, args, kwargs)
     records, shared = records_for(estimator, standard, call, pool)

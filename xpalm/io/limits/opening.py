@@ -1,6 +1,7 @@
 """A limit, from a table or a DataArray: the critical height at each of some wavelengths or periods."""
 
 import os
+import re
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...theory.arrays import Array
 from ...units import conversion_factor, dequantified_array, units_of
 from ..files.inputs import InputFile
 from ..files.paths import naming, one_file
-from ..formats import HEADER, Format
+from ..formats import HEADER, SIGNATURE, Format
 from ..tables.account import several
 from ..tables.choices import Choices
 from ..tables.opening import headers_of, merit_by_roles, read_table, roles_named
@@ -119,11 +120,12 @@ def read_limit(given: Any, *, over: str | None, columns: Choices | None = None) 
 
 
 def _sureness(file: InputFile) -> float:
-    """Other tables have a height and a period, but none has only two columns with a height and a wavelength."""
+    """A list of sea states has heights and periods too, so over the period the header must call them a limit."""
     roles = list(_ROLES.values())
     headers = headers_of(file, merit_by_roles(roles, None, ""))
-    named = roles_named(headers, roles)
-    return HEADER * (named >= {"height", "wavelength"} or (len(headers) == 2 and named == {"height", "period"}))
+    named, is_called_a_limit = roles_named(headers, roles), re.search("crit|limit", " ".join(headers), re.IGNORECASE)
+    is_a_curve = len(named) == len(headers) and "height" in named and ("wavelength" in named or is_called_a_limit)
+    return (HEADER + SIGNATURE) / 2 if is_a_curve and len(named) > 1 else 0.0
 
 
 def _read(paths: list[Any], columns: Choices | None = None) -> xr.DataArray:

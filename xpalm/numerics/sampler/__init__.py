@@ -11,10 +11,22 @@ A *course* is a heading with a speed, and a *level* a least height with a least 
 5. The `kernel` draws sixteen profiles at a time, has `walk` measure their waves and apply the criteria, and lists the
    waves that count with their weights.
 6. `tally` sums that list for every course and level.
-7. `adapting` runs pilots to tune the strata, deals out the samples, and stops by the errors of `estimates`.
+7. `adapting` runs pilots to tune the strata and deal out the work. `answers` then draws fresh samples, until the error
+   from `estimates` is small enough.
 
 `weighted` takes the lists of step 5 themselves, for `sample_waves`.
 
 Within a stratum, heights are in standard deviations of the surface, and lengths in steps of its grid. *Rarity* is half
 the squared norm of a shift: minus the logarithm of that profile's density over the mean profile's.
+
+From a wave to the answer, for one course:
+
+    term        = the kernel's weight × the course's weight in `tally`
+    probability = Σ over the strata of  width in the rule × scale of `View.mixes` × exp(−rarity) × the mean term
+
+A profile always falls at the ship, in the direction of its line. Points are counted against that direction:
+
+    x of the theory     −   <-------------  0  ------------->   +
+                            crest          ship         trough
+    point               +n, ..., +2, +1     0    −1, −2, ..., −n
 """

@@ -32,7 +32,7 @@ _FIELDS = len(Wave._fields)
 # Rows that hold one batch's findings, after those of the wave's fields.
 _COUNTS, _FALL, _RISE, _UNCLOSED, _OF_TILT, _CREST_PLACE, _TROUGH_PLACE, _ROWS = range(_FIELDS, _FIELDS + 8)
 _POOL_BITS = 16
-_LEAST_EXPONENT, _MOST_EXPONENT = -25.0, 30.0  # in the tilt's sums, so that their product stays in range
+_LEAST_EXPONENT, _MOST_EXPONENT = -25.0, 30.0  # in the tilt's sums, to stay in range; a wave that counts is near 0
 
 
 @cache

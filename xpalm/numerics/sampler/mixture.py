@@ -90,6 +90,11 @@ def first_mixture(
 
 
 def _tilt_draws(tilt: Tilt, first_slot: int, rarity: float) -> TiltDraws:
+    """The tilt's density over the true one is Σ factor × (Σ exp(θc W)) × (Σ exp(−θt W)), over the boxes.
+
+    The kernel takes the centres off the two sums, so the factors put them back. They also undo the unit of the masses,
+    and take on the tilt's share and the mixture's exp(−rarity). What is left is about 1 for a wave that counts.
+    """
     widths = np.diff(tilt.edges)
     cumulative = np.cumsum(tilt.masses * np.repeat(np.repeat(tilt.factors, widths, axis=0), widths, axis=1))
     scale = (1 - first_slot / _SLOTS) * np.exp(tilt.crest_centre + tilt.trough_centre - tilt.log_unit - rarity)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...theory.arrays import Array
 from ..whole_cases import Case, Options
-from .adapting import Accuracy, Answer, Sampler
+from .adapting import Accuracy, Sampler
+from .answers import Answer, answer_of
 from .strata import Question
 from .views import View, axis_of
 
@@ -32,10 +33,10 @@ def _groups(levels: Array, sigma: float) -> Iterator[list[int]]:
 def _with_long_enough_profiles(question: Question, accuracy: Accuracy) -> Answer:
     """The pilots see to that as a rule. Where the answer shows that they did not, it is made again."""
     sampler = Sampler(question, accuracy)
-    answer = sampler.answer()
+    answer = answer_of(sampler)
     while answer.can_be_mended.any():
         sampler, open_entries = Sampler(question, accuracy, 2 * sampler.stretch), answer.can_be_mended.copy()
-        for whole, part in zip(answer, sampler.answer(), strict=True):
+        for whole, part in zip(answer, answer_of(sampler), strict=True):
             whole[open_entries] = part[open_entries]
     return answer
 

@@ -223,6 +223,7 @@ def _solve(
 ) -> int:
     """For each shape and split. `rows` ends in the given rows, and `given` is their Gram matrix and their bounds.
 
+    `norms` comes with a lower bound on each one's squared norm, and leaves with its cost, or inf if it is passed over.
     Shapes that are far less likely than one with the squared norm `to_beat` are passed over.
     """
     keep_small()

@@ -56,7 +56,7 @@ class Grid(NamedTuple):
 
 def grid_for(line: Lines, question: Question, stretch: float) -> Grid:
     """The profile reaches over `stretch` times a long wave, but no farther than the criteria look."""
-    least, most, _, in_a_row = question.criteria_at(question.levels[0])
+    least, most, limit, in_a_row = question.criteria_at(question.levels[0])
     fineness = min(max((0.01 / question.rtol) ** (1 / 5), 0.75), 2)
     fine_step = _SPACING / fineness / line.ripple_wavenumber[0]
     if max(least.height, least.crest) < question.view.sigma:  # the smallest waves count too
@@ -65,7 +65,9 @@ def grid_for(line: Lines, question: Question, stretch: float) -> Grid:
 
     typical = 2 * math.pi / line.mean_wavenumber[0]
     long_wave = min(max(2 * math.pi / line.wavenumber_quantile(0.3)[0], 1.5 * typical), 4 * typical)
-    wanted = stretch * max(long_wave, 1.2 * least.wavelength, 2 * least.half_length) * (in_a_row + 1) / 2
+    # A wave that the profile cuts short would be held to the limit of a shorter one.
+    must_reach = max(least.wavelength, limit.lengths[limit.heights.argmin()] if limit.lengths.size else 0)
+    wanted = stretch * max(long_wave, 1.2 * must_reach, 2 * least.half_length) * (in_a_row + 1) / 2
     enough = most.wavelength * (in_a_row // 2 + 1)
     reach = min(wanted, enough)
     step = max(fine_step, reach / (_MOST_POINTS_OF_MANY if question.view.has_directions else _MOST_POINTS))
@@ -77,6 +79,16 @@ def grid_for(line: Lines, question: Question, stretch: float) -> Grid:
 def _key(seed: int, number: int, stage: int) -> np.uint64:
     """Unrelated from stage to stage: an answer that met its pilot's samples again would be biased."""
     return np.random.SeedSequence([seed, number, stage]).generate_state(1, np.uint64)[0]
+
+
+def _for_a_rare_side(mix: Array, scale: float) -> tuple[Array, Array, Array]:
+    """Mixes and scales in which the one course steers too, and the factor that its shapes must make positive.
+
+    Its weights are tiny, about as large as the open part, and would leave single precision. So they are scaled up.
+    """
+    size = max(mix[OPEN], 1e-4)
+    mixes = np.tile(mix / [size, size, size, 1], (2, 1))
+    return mixes, np.full(2, scale * size), mix[[OF_FALL, OF_RISE]] / abs(mix[OF_RISE])
 
 
 class Pilot(NamedTuple):
@@ -116,14 +128,12 @@ class Stratum:
         mixes, scales = question.view.mixes(section, profiles, grid.step)
         aim = question.criteria_at(question.levels[0] + _AIM * (question.levels[-1] - question.levels[0]))
         targets = targets_of(aim.in_units(question.view.sigma, grid.step), question.skewness)
-        mixture = None
+        passing = None
         if question.steered_by_course:
-            # A rare side has tiny weights, about as large as the open part. They would leave single precision.
-            size = max(mixes[1, OPEN], 1e-4)
-            mixes[:], scales[:] = mixes[1] / [size, size, size, 1], scales[1] * size
-            passing = mixes[1, [OF_FALL, OF_RISE]] / abs(mixes[1, OF_RISE])
-            mixture = first_mixture(profiles, targets, question.skewness, passing, search)
-        if mixture is None and not (question.steered_by_course and question.view.has_directions):
+            mixes, scales, passing = _for_a_rare_side(mixes[1], scales[1])
+        mixture = first_mixture(profiles, targets, question.skewness, passing, search)
+        if mixture is None and passing is not None and not question.view.has_directions:
+            # With one line there is no other to fall back on, so look among the waves from both sides.
             mixture = first_mixture(profiles, targets, question.skewness, None, search)
         if mixture is None or mixture.rarity > search.rarest:
             return None

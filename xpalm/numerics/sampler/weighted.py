@@ -9,6 +9,7 @@ from ...theory.normal import excess
 from ...theory.weighted_waves import SURPLUS, Drawn
 from ..compiled.lanes import WIDTH
 from .adapting import Accuracy, Sampler
+from .answers import answer_of
 from .strata import Question, Stratum
 from .tally import OF_FALL, OF_RISE, OPEN
 from .views import View
@@ -43,7 +44,7 @@ def draw(
     view, rtol = View(cells, along, "both", np.array([heading]), np.array([speed])), np.clip(count**-0.5, 0.003, 0.03)
     question = Question(view, Criteria(), np.array([[min_height, 0.0]]), skewness, float(rtol), seed)
     sampler = Sampler(question, Accuracy(0.0, _RTOL_OF_DIRECTIONS, most_unclosed=_MOST_UNCLOSED), stretch=1.5)
-    total, strata = sampler.answer(), sampler.strata
+    total, strata = answer_of(sampler), sampler.strata
     if not strata:
         return Drawn(Wave(*np.empty((len(Wave._fields), 0))), np.empty(0), np.empty(0), 0.0, 0.0, False)
 
