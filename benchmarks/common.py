@@ -18,6 +18,8 @@ DATA = Path(__file__).parents[1] / "data"
 SPEEDS = np.linspace(2, 11, 10)
 HEADINGS = np.arange(0, 360, 30)
 DANGER = {"cutoff": "25 m", "min_height": "6 m", "half_length": ("30 m", "90 m"), "rtol": 0.05}
+WAVES = {"cutoff": "25 m", "min_height": 6, "wavelength": (60, 180), "rtol": 0.05}
+POLAR = {"speed": SPEEDS, "heading": np.arange(0, 360, 15)}
 PAPER_SEA = xpalm.jonswap(11.5, 12.25, gamma=1, cutoff="1.25 rad/s")
 STORM_HS = 4.0
 
@@ -66,7 +68,12 @@ def synthetic_hindcast(records: int, lazy: bool = False) -> xr.Dataset:
     return seas if lazy else seas.compute()
 
 
+def storm_month() -> xr.Dataset:
+    """At NDBC's buoy 41010, from the folder named by XPALM_TEST_SPECTRA."""
+    return xpalm.open_spectra(Path(os.environ["XPALM_TEST_SPECTRA"], "41010w2019.txt")).compute()
+
+
 def storm_records() -> xr.Dataset:
-    """The hurricane's hours at NDBC's buoy 41010, from the folder named by XPALM_TEST_SPECTRA."""
-    buoy = xpalm.open_spectra(Path(os.environ["XPALM_TEST_SPECTRA"], "41010w2019.txt")).compute()
+    """The hurricane's hours in that month."""
+    buoy = storm_month()
     return buoy.isel(time=buoy.palm.moments().hs.values > STORM_HS)

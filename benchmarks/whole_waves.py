@@ -1,10 +1,8 @@
-"""Whole waves beside their peers on one thread, and an hourly year's polar on two cores."""
+"""Whole waves beside their peers, on one thread."""
 
-from common import HEADINGS, PAPER_SEA, SPEEDS, heading, seconds, show, storm_records, synthetic_hindcast  # isort: skip
+from common import HEADINGS, PAPER_SEA, POLAR, WAVES, SPEEDS, heading, seconds, show, storm_records  # isort: skip
 
-import sys
-import time
-import tracemalloc
+from functools import partial
 
 import appendix
 import numpy as np
@@ -12,20 +10,28 @@ import numpy as np
 import xpalm
 from xpalm.theory.crests import _kernel_harmonics
 
-CRITERIA = {"cutoff": "25 m", "min_height": 6, "wavelength": (60, 180), "rtol": 0.05}
 INTEGRALS = 100
 
 
 def storm() -> None:
     records = storm_records()
     own, peer = seconds(
-        lambda: records.palm.encountered_waves(SPEEDS, heading=HEADINGS, **CRITERIA),
+        lambda: records.palm.encountered_waves(SPEEDS, heading=HEADINGS, **WAVES),
         appendix.integrals(PAPER_SEA, INTEGRALS),
         repeats=1,
     )
     show(
         "a record and heading, beside one integral", own / (records.sizes["time"] * HEADINGS.size), peer / INTEGRALS, 1
     )
+
+
+def polar_along_the_wave() -> None:
+    records = storm_records().isel(time=slice(0, None, 4))
+    own, peer = seconds(
+        *(partial(records.palm.encountered_waves, along=along, **POLAR, **WAVES) for along in ("wave", "heading")),
+        repeats=1,
+    )
+    show("a record's polar along the wave, and heading", own / records.sizes["time"], peer / records.sizes["time"], 3)
 
 
 def counted_by_fft(hours: float, height: float) -> int:
@@ -52,13 +58,14 @@ def rare_wave() -> None:
 def many_heights() -> None:
     sea = xpalm.jonswap(7, 10, direction=270, spreading=8)
 
-    def sweep(heights: object, headings: list[int]) -> object:
-        course = {"speed": SPEEDS, "heading": headings, "cutoff": "25 m", "rtol": 0.05}
+    def sweep(heights: object, headings: list[int], along: str) -> object:
+        course = {"speed": SPEEDS, "heading": headings, "along": along, "cutoff": "25 m", "rtol": 0.05}
         return lambda: [sea.palm.encountered_waves(min_height=heights, seed=seed, **course) for seed in range(10)]
 
-    for name, headings in {"head to quartering": [60, 90, 120, 240, 270, 300], "beam": [0, 30, 150, 180]}.items():
-        twenty, one = seconds(sweep(np.linspace(5, 14.5, 20), headings), sweep(10, headings), repeats=1)
-        show(f"20 heights beside one, {name} seas", twenty / 10, one / 10, 1 / 4)
+    head, beam = [60, 90, 120, 240, 270, 300], [0, 30, 150, 180]
+    for name, headings, along in (("head", head, "heading"), ("beam", beam, "heading"), ("beam", beam, "wave")):
+        twenty, one = seconds(sweep(np.linspace(5, 14.5, 20), headings, along), sweep(10, headings, along), repeats=1)
+        show(f"20 heights and one, {name} seas, {along}", twenty / 10, one / 10, 1 / 4)
 
 
 def skewness() -> None:
@@ -66,37 +73,12 @@ def skewness() -> None:
 
     def sweep(**given: float) -> object:
         _kernel_harmonics.cache_clear()
-        return records.palm.encountered_waves(SPEEDS, heading=HEADINGS, depth=40, **CRITERIA, **given)
+        return records.palm.encountered_waves(SPEEDS, heading=HEADINGS, depth=40, **WAVES, **given)
 
     show("the default skewness, beside a given one", *seconds(sweep, lambda: sweep(skewness=0.15), repeats=3), 1 / 1.2)
 
 
-def memory() -> None:
-    for records in (48, 480):
-        lazy = (
-            synthetic_hindcast(records, lazy=True)
-            .chunk(time=24)
-            .palm.encountered_waves(SPEEDS, heading=[0, 180], **CRITERIA)
-        )
-        tracemalloc.start()
-        xpalm.long_term(lazy, "time").compute(scheduler="synchronous")
-        print(f"{records} records, pooled: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB at most")
-        tracemalloc.stop()
-
-
-def year(records: int) -> None:
-    lazy = synthetic_hindcast(records, lazy=True).palm.encountered_waves(
-        SPEEDS, heading=np.arange(0, 360, 15), **CRITERIA
-    )
-    start = time.perf_counter()
-    xpalm.long_term(lazy, "time").compute(scheduler="threads", num_workers=2)
-    print(f"the polar of {records:,} hourly records on two cores: {time.perf_counter() - start:.0f} s")
-
-
 if __name__ == "__main__":
     heading()
-    if len(sys.argv) > 1:
-        year(int(sys.argv[1]))
-    else:
-        for benchmark in (storm, rare_wave, many_heights, skewness, memory):
-            benchmark()
+    for benchmark in (storm, polar_along_the_wave, rare_wave, many_heights, skewness):
+        benchmark()

@@ -144,7 +144,8 @@ def check_estimator(estimator: Estimator | str, /, *, skip: Collection[str] = ()
             raise AssertionError(f"{found.name} fails on ordinary seas: {type(error).__name__}: {error}") from error
         if blank := [str(name) for name, values in trial.result.data_vars.items() if values.isnull().all()]:
             problems.append(f"values: {', '.join(blank)} is NaN throughout, so nothing about it can be checked")
-        for name in (name for name in _CHECKS if name not in skip and not (name == "units" and found.tables)):
+        has_a_table = any(arguments.get(name) is not None for name in found.tables)
+        for name in (name for name in _CHECKS if name not in skip and not (name == "units" and has_a_table)):
             check: Callable[[], str | None] = getattr(trial, name)
             try:
                 problem = check()

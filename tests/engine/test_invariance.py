@@ -38,11 +38,11 @@ def test_one_bad_record_is_nan_for_itself_alone(name, recwarn):
     result = run(name, seas)
     assert not recwarn
     xr.testing.assert_allclose(result.isel(time=[0, 5]), run(name, clean.isel(time=[0, 5])), rtol=1e-9, atol=0)
-    for variable, values in result.data_vars.items():
+    for variable, values in result.drop_vars("from_astern", errors="ignore").data_vars.items():  # a flag has no NaN
         assert values.isel(time=[1, 3, 4]).isnull().all()
         calm, counts = (
             values.isel(time=2),
-            name == "moments" or variable in ("rate", "dangerous_rate", "risk", "skewness"),
+            name == "moments" or variable in ("rate", "dangerous_rate", "risk", "skewness", "weight", "total_error"),
         )
         assert (calm == 0).all() if counts else calm.isnull().all()
 

@@ -171,7 +171,8 @@ def bind(estimator: Declaration, spectra: xr.Dataset, args: tuple[Any, ...], kwa
         given.setdefault("relative_heading", 0.0)
 
     own: dict[str, xr.DataArray] = {}
-    settings, rules = {}, {name: rule for name, rule in SEA_ARGUMENTS.items() if name in given}
+    settings: dict[str, Any] = {}
+    rules = {name: rule for name, rule in SEA_ARGUMENTS.items() if name in given}
     labels = {name: _array(name, given[name], rule) for name, rule in rules.items()}
     for name, argument in estimator.arguments.items():
         if isinstance(argument, Setting):

@@ -25,7 +25,7 @@ def wave_samples(
     nothing = 0 * (rates + sum(asked))  # NaN where anything is unknown
     fields = np.full((len(Wave._fields), *owner.shape, count), np.nan)
     weight, from_astern = np.repeat(nothing[..., None], count, axis=-1), np.zeros((*owner.shape, count), bool)
-    total_error, converged = np.array(nothing), np.array(nothing + 1)
+    total_error, converged = np.array(nothing), np.full(owner.shape, np.nan)
 
     for number, cells, heading in cells_and_headings(sea, (sea.lambda00 > 0) & (sea.lambda20 >= 0)):
         for at in map(tuple, np.argwhere((owner == number) & ~np.isnan(nothing))):

@@ -105,8 +105,8 @@ class _Flat(NamedTuple):
         )
         least = [np.asarray(bound, float) for bound in criteria.least._replace(height=LEAST.height, crest=LEAST.crest)]
         most, in_a_row = [np.asarray(bound, float) for bound in criteria.most], np.asarray(criteria.in_a_row, float)
-        own = [sea, skewness, in_a_row, others, *least, *most, *[speed] * in_time]
-        layout = Layout([values.shape for values in own], [speed.shape], [height.shape, crest.shape])
+        own = [skewness, in_a_row, others, *least, *most, *[speed] * in_time]
+        layout = Layout([sea.shape, *(values.shape for values in own)], [speed.shape], [height.shape, crest.shape])
         return cls(
             layout,
             layout.flat(speed, 1),
@@ -132,7 +132,7 @@ def _without_sampling(sea: Sea, flat: _Flat, side_share: Array, atol: float) -> 
     bound = bound[:, None] / side_share[:, :, None]
     is_unbounded = np.all((flat.least == LEAST) & (flat.most == MOST), axis=1, keepdims=True)
     everything = (is_unbounded & (levels == 0).all(axis=-1))[:, None]
-    empty = np.any(flat.least >= flat.most, axis=1)[:, None, None]
+    empty = np.any(flat.least >= flat.most, axis=1).reshape(-1, 1, 1)
     wanted = known & ~everything & ~empty & (bound > max(_NEGLIGIBLE * atol, 1e-40))
     result = np.broadcast_arrays(everything * 1.0, np.where(everything | empty, 0, bound), 1.0)
     return np.where(known, result, np.nan), wanted
