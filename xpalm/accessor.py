@@ -294,7 +294,7 @@ class PalmAccessor:
         --------
         >>> sample = xpalm.jonswap(7, 10, cutoff="25 m").palm.sample_waves("12 kn", min_height="6 m")
         >>> deep = sample.trough < -4
-        >>> round(float(3600 * sample.weight.where(deep).sum("wave")), -1)  # per hour
+        >>> round(float(3600 * (sample.weight * deep).sum("wave", skipna=False)), -1)  # per hour
         10.0
         """
         return self._forward("sample_waves", locals())

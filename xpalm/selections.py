@@ -39,7 +39,7 @@ def standard_error(sample: xr.Dataset | Mapping[str, Array], selection: Any = Tr
     --------
     >>> sample = xpalm.jonswap(7, 10, cutoff="25 m").palm.sample_waves("12 kn", min_height="8 m")
     >>> steep = sample.steepness > 0.16
-    >>> rate, error = sample.weight.where(steep).sum("wave"), xpalm.standard_error(sample, steep)
+    >>> rate, error = (sample.weight * steep).sum("wave", skipna=False), xpalm.standard_error(sample, steep)
     >>> bool(error < 0.05 * rate)
     True
     """

@@ -66,12 +66,28 @@ def test_a_narrow_dip_in_a_limit_is_not_missed():
     assert pooled.probability == pytest.approx(float(box.probability), rel=0.15)
 
 
+def test_records_in_which_the_waves_asked_for_are_all_but_impossible():
+    """Their band is cut to a sliver, and with atol=0 they are sampled all the same."""
+    seas = xpalm.jonswap(along_time([0.55, 0.6, 0.65]), 3.1, cutoff="25 m")
+    keywords = {"min_height": float(seas.palm.moments().hs.max()) * np.array([3, 3.6]), "rtol": 0.15, "atol": 0}
+    expected = xpalm.long_term(seas.palm.recorded_waves(**keywords), "time").probability
+    np.testing.assert_allclose(seas.palm.recorded_waves(pool="time", **keywords).probability, expected, rtol=0.45)
+
+
+def test_a_record_that_holds_far_more_than_its_guess_gets_the_directions_that_it_needs():
+    """The guess does not know that the highest seas come from ahead."""
+    direction = along_time([10, 350, 160, 20, 0, 340])
+    seas = xpalm.jonswap(along_time([6, 7, 3, 5, 6, 7]), 9, direction=direction, spreading=40, cutoff="30 m")
+    keywords = {"heading": 0, "min_height": 4, "wavelength": (50, 120), "along": "wave", "rtol": 0.05}
+    assert seas.palm.encountered_waves(6, "astern", pool="time", **keywords).converged == 1
+
+
 def test_it_is_lazy_and_repeats_for_any_chunks(no_compute):
     def pooled(seas, seed=0):
         return seas.palm.recorded_waves([0, 5], pool="time", seed=seed, **ASKED)
 
     with no_compute():
-        lazy = pooled(series().chunk(time=7))
+        lazy = pooled(series().chunk(time=5, dir=9).roll(dir=3, roll_coords=True).chunk(time=7))  # not only blockwise
     xr.testing.assert_allclose(lazy.compute(), pooled(series()), rtol=1e-9)
     assert (pooled(series(), seed=1).probability != lazy.probability).all()
 
@@ -149,3 +165,9 @@ def test_a_sweep_gives_the_same_also_when_it_is_resumed(command, monkeypatch):
     for name, values in expected.items():
         np.testing.assert_allclose(stored[name], values, rtol=1e-6)
         assert stored[name].pooling == values.pooling
+
+
+def test_the_mean_skewness_of_many_records():
+    seas = series(1000).isel(dir=slice(None, None, 2))
+    expected = xpalm.long_term(seas.palm.recorded_waves(), "time").skewness
+    assert seas.palm.recorded_waves(pool="time").skewness == pytest.approx(float(expected), rel=0.02)

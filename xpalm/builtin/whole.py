@@ -1,5 +1,6 @@
 """The estimators of whole waves, which run from one zero crossing to the next."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,11 +10,12 @@ import numpy as np
 from ..engine.contract import AT_REST, Argument, Output, Setting
 from ..engine.estimator import estimator
 from ..engine.sea import MOST_WAVES, VIEWS, Sea
-from ..errors import ArgumentError
+from ..errors import ArgumentError, PalmWarning
 from ..numerics.allotment import Allotment
 from ..numerics.availability import compiles
 from ..theory.arrays import Array
 from ..theory.crests import skewness_of
+from ..theory.dispersion import wavenumber
 from ..theory.rates import crossing_rate
 from .common import (
     ACCURACY,
@@ -54,9 +56,32 @@ def _check(arguments: Mapping[str, Any]) -> None:
             )
 
 
+def _warn_of_a_limit_below_the_sea(sea: Sea, limit: Any) -> None:
+    if limit is None or limit.dims != ("wavelength",):
+        return
+    shortest = 2 * np.pi / wavenumber(np.minimum(sea.cutoff, sea.omega_edges[-1]), sea.depth)
+    if np.any((longest := limit.wavelength.values[-1]) < shortest):
+        warnings.warn(
+            f"The limit ends at a wavelength of {longest:g} m, below the cutoff and all the waves of the spectrum. "
+            "So next to none count. Check its units, and that it is at full scale.",
+            PalmWarning,
+            stacklevel=2,
+        )
+
+
 def _side_and_line(arguments: Mapping[str, Any]) -> tuple[str, str]:
     """A gauge has neither setting."""
     return arguments.get("side", "both"), arguments.get("along", "time")
+
+
+def _default_skewness(sea: Sea, allotment: Allotment | None) -> tuple[Array, Array]:
+    """To sample with, and to report. In a pool, the second has the right mean but is exact for few of the records."""
+    from ..numerics.guesses import rough_skewness
+
+    if allotment is None or np.broadcast_shapes(sea.shape, allotment.surveyed.shape) != sea.shape:
+        return (skewness := skewness_of(sea)), skewness
+    skewness, rough = skewness_of(sea, allotment.wanted | (allotment.surveyed > 0)), rough_skewness(sea)
+    return skewness, np.where(allotment.surveyed == 1, skewness, rough + (skewness - rough) * allotment.surveyed)
 
 
 def _counted(sea: Sea, arguments: Mapping[str, Any], allotment: Allotment | None) -> dict[str, Array]:
@@ -65,14 +90,15 @@ def _counted(sea: Sea, arguments: Mapping[str, Any], allotment: Allotment | None
     solver: whole_cases.Solver = whole_cases.plain_shares
     if compiles():
         from ..numerics.sampler.shares import shares as solver
-    skewness = arguments["skewness"]
+    _warn_of_a_limit_below_the_sea(sea, arguments["limit"])
+    skewness = reported = arguments["skewness"]
     if skewness is None:
-        skewness = skewness_of(sea, allotment.wanted if allotment and allotment.is_pilot else True)
+        skewness, reported = _default_skewness(sea, allotment)
     options = whole_cases.Options(*_side_and_line(arguments), arguments["rtol"], arguments["atol"], arguments["seed"])
     result = whole_cases.probability(
         sea, arguments["speed"], criteria_of(arguments), skewness, options, solver, allotment
     )
-    return with_risk(result if allotment else warned(result), arguments["duration"]) | {"skewness": skewness}
+    return with_risk(result if allotment else warned(result), arguments["duration"]) | {"skewness": reported}
 
 
 def _guessed(sea: Sea, **arguments: Any) -> dict[str, Array]:

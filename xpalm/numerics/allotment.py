@@ -14,7 +14,7 @@ class Allotment(NamedTuple):
     allowance: Array  # the variance that an entry may have, per unit of its probability; NaN where it is not wanted
     rtol: Array  # about the relative error that this comes to
     seeds: Array  # one for each record, so that their errors are independent
-    is_pilot: bool  # then nothing is needed of the records that are not wanted
+    surveyed: Array  # for the mean of a costly by-product: 1 over its chance where a record is drawn for that, else 0
 
     @property
     def wanted(self) -> Array:

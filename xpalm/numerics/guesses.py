@@ -19,7 +19,21 @@ from ..theory.sea import Sea
 _HALF_LENGTHS = (0.0, 0.12, 0.25, 0.38, 0.5, 0.62, 0.75, 0.88, 1.0)  # as parts of the longest that is tried
 _HALF_OF_LONGEST = 0.6  # the half-length of a high wave is seldom more than this part of its wavelength
 _SLACK = 0.15  # the weight on the variance that the narrowest sea with this slope would have
-_SKEWNESS_IN_SLOPES = 3.0  # about the second-order skewness over the mean wave's slope κσ, in deep water
+_SKEWNESS_IN_SLOPES = 1.7  # about the second-order skewness over the mean wave's slope κσ, in deep water
+_SKEWNESS_MARGIN = 1.8  # a long-crested sea has about that much more than a buoy's
+
+
+def _shares_by_band(sea: Sea) -> Array:
+    return (sea._density @ sea._grid.sector_widths) * sea._band_weights / sea.lambda00[..., None]
+
+
+def rough_skewness(sea: Sea) -> Array:
+    """0 in a calm."""
+    mean_kappa = np.sum(_shares_by_band(sea) * sea._kappa, axis=-1)
+    in_deep_water = _SKEWNESS_IN_SLOPES * mean_kappa * np.sqrt(sea.lambda00)
+    return np.where(
+        sea.lambda00 == 0, 0, np.minimum(in_deep_water / np.tanh(mean_kappa * sea.depth) ** 3, MOST_SKEWNESS)
+    )
 
 
 def _crest_rarity(crest: Array, skewness: Array) -> Array:
@@ -51,7 +65,7 @@ def _trials(criteria: Criteria, longest: Array) -> Iterator[tuple[Array, Array]]
 def rough_bound(sea: Sea, speed: Array, criteria: Criteria, skewness: Array | None, side: str, along: str) -> Array:
     """On the share of the waves from this side that meet the criteria."""
     sigma, kappa = np.sqrt(sea.lambda00), sea._kappa
-    by_band = (sea._density @ sea._grid.sector_widths) * sea._band_weights / sea.lambda00[..., None]
+    by_band = _shares_by_band(sea)
     mean_kappa, slope_kappa = np.sum(by_band * kappa, axis=-1), np.sqrt(np.sum(by_band * kappa**2, axis=-1))
     both = crossing_rate(sea, speed)
     # The line's own root-mean-square wavenumber, or frequency in time. The sea is taken as long-crested with that.
@@ -70,9 +84,7 @@ def rough_bound(sea: Sea, speed: Array, criteria: Criteria, skewness: Array | No
             variance = _SLACK * variance + (1 - _SLACK) * (2 - 2 * correlation)
         rarity = np.minimum(rarity, (height / sigma) ** 2 / (2 * variance + 1e-12))
 
-    if skewness is None:
-        shoaling = np.tanh(mean_kappa * sea.depth) ** -3
-        skewness = np.minimum(_SKEWNESS_IN_SLOPES * mean_kappa * sigma * shoaling, MOST_SKEWNESS)
+    skewness = _SKEWNESS_MARGIN * rough_skewness(sea) if skewness is None else skewness
     rarity = np.maximum(rarity, _crest_rarity(np.maximum(criteria.least.crest, 0) / sigma, skewness))
     # Never 0, so that every record can be drawn.
     return np.clip(np.exp(-rarity) * both / crossing_rate(sea, speed, side), 1e-100, 1)

@@ -32,6 +32,8 @@ from ..contract import Declaration
 _PILOT_RECORDS = 20  # drawn for each cell, on average; fewer where a few hold all
 _PILOT_RTOL = 0.25
 _BLIND_RECORDS = 10  # drawn whatever their guess, so that a guess which is far too low shows in the error
+_SURVEYED_RECORDS = 500  # for the pool's mean skewness, which costs as much for a calm as for a storm
+_UNIT = 2.0**-53  # of `_random_bits`
 _AIM = 0.55  # of rtol, for the lot and for the sampling each
 _LARGEST_TERM = 1 / 20  # of the pool: the most that one record drawn by lot may add, even if p is as high as b
 _LEAST_STRAY = 0.3  # the squared relative scatter of p / b; a small pilot can find too little
@@ -88,10 +90,13 @@ class _Pass:
         self, sea: Any, arguments: dict[str, Any], chance: Array, allowance: Array, expected: Array, is_pilot: bool
     ) -> tuple[Mapping[str, Array], Array]:
         """The estimator's outputs, and 1 / q where the record is drawn, else 0. `expected` is about p."""
-        lots, seeds = (_random_bits(arguments["seed"], 2 * is_pilot + n, arguments["pool_place"]) for n in (0, 1))
-        is_drawn = lots * 2.0**-53 < chance
+        streams = (3 * is_pilot + stream for stream in range(3))
+        lots, seeds, survey = (_random_bits(arguments["seed"], stream, arguments["pool_place"]) for stream in streams)
+        is_drawn = lots * _UNIT < chance
+        in_survey = 0 if is_pilot else np.minimum(_SURVEYED_RECORDS / arguments["pool_records"], 1)
+        surveyed = np.where(survey * _UNIT < in_survey, np.divide(1, in_survey), 0)
         rtol = np.clip(np.sqrt(allowance / expected), arguments["rtol"], 0.5)
-        allotment = Allotment(np.where(is_drawn, allowance, np.nan), rtol, seeds, is_pilot)
+        allotment = Allotment(np.where(is_drawn, allowance, np.nan), rtol, seeds, surveyed)
         return self.estimator.function(sea, allotment=allotment, **_own(arguments)), np.where(is_drawn, 1 / chance, 0)
 
 

@@ -19,6 +19,7 @@ from ..run import computed, is_lazy
 from . import lottery
 from .exposure import Names, alternatives_among, as_in, listed, time_weights
 from .long_term import INDEPENDENT_ERROR, long_term
+from .rereading import read_anew
 
 _ATOL = 1e-9  # of an estimator that has none of its own
 _LONGER_TASKS = 16  # times the estimator's own cases in a task, since few of them are sampled
@@ -40,14 +41,10 @@ def dims_to_pool(result: xr.Dataset, pool: Names) -> list[Hashable]:
 
 
 def _after(spectra: xr.Dataset, earlier: list[Any]) -> xr.Dataset:
-    """The same spectra, read anew once `earlier` is computed. Else dask would hold them all from pass to pass."""
-    from dask.graph_manipulation import bind as held_back
-    from dask.graph_manipulation import clone
-
+    """The same spectra, read anew once `earlier` is computed."""
     if spectra.efth.chunks is None:
         return spectra
-    data = spectra.efth.data
-    return spectra.assign(efth=spectra.efth.copy(data=held_back(data, earlier) if earlier else clone(data)))
+    return spectra.assign(efth=spectra.efth.copy(data=read_anew(spectra.efth.data, earlier)))
 
 
 def _with_more(
@@ -65,6 +62,7 @@ def _by_lot(
     """The three passes of `lottery`. `time` is each record's share of the time."""
     places = np.arange(np.prod([time.sizes[dim] for dim in spans]), dtype=float)
     of_records = {"time": time, "place": xr.Variable(spans, places.reshape([time.sizes[dim] for dim in spans]))}
+    of_records["records"] = xr.Variable((), float(places.size))
     cases, depends = _LONGER_TASKS * (estimator.cases_per_task or 1), estimator.outputs["probability"].depends
 
     def sums(step: Any, totals: dict[str, xr.Variable]) -> dict[str, xr.Variable]:
@@ -114,7 +112,10 @@ def records_for(
 def _met(error: Array, probability: Array, rtol: float, atol: float) -> Array:
     met = np.where(np.isnan(error), np.nan, error <= np.maximum(rtol * probability, atol))
     if np.any(met == 0):
-        message = "The pooled answer is less accurate than was asked for. `converged` is 0 where this happened."
+        message = (
+            "The pooled answer is less accurate than was asked for. `converged` is 0 where this happened. Ask for a "
+            "tighter rtol, or pool the single records with long_term."
+        )
         warnings.warn(message, PalmWarning, stacklevel=2)
     return met
 

@@ -95,10 +95,10 @@ class Sampler:
             if stratum := Stratum.at(place, self.question, stretch, Search(rarest, self._is_rough)):
                 self._strata[place] = stratum
 
-    def pilots(self) -> tuple[Array, Array]:
-        """The steering's sums as (stratum, 1, level, kind), and the samples of each."""
-        pilots = [stratum.pilot for stratum in self.strata]
-        return np.array([pilot.sums for pilot in pilots]), WIDTH * np.array([pilot.batches for pilot in pilots])
+    def pilots(self, of_courses: bool = False) -> tuple[Array, Array]:
+        """Their sums as (stratum, course, level, kind), and the samples of each. By default for the steering."""
+        sums = [stratum.sums_of_pilot() if of_courses else stratum.pilot.sums for stratum in self.strata]
+        return np.array(sums), WIDTH * np.array([stratum.pilot.batches for stratum in self.strata])
 
     def integrand(self, sums: Array, samples: Array) -> Array:
         """As (place, course, level)."""
@@ -123,12 +123,23 @@ class Sampler:
             if self._strata == before:
                 return
 
+    def _unresolved(self) -> Array:
+        """The integrands, as (place, entry), whose rule the pilots show to be too coarse.
+
+        A record alone goes by the steering, so that no course depends on another. One in a pool goes by what each entry
+        is allowed, since the pool's guess at its value can be far off.
+        """
+        allowance = self.accuracy.allowance
+        sums, samples = self.pilots(of_courses=allowance is not None)
+        values, estimate = self.integrand(sums, samples), Estimate.of(sums, samples, self.widths)
+        tolerance = self._rule_tolerance * estimate.value
+        if allowance is not None:
+            tolerance = np.maximum(np.sqrt(allowance * estimate.value), self.question.rtol / 2 * estimate.value)
+            tolerance[estimate.effective < _FEW] = np.inf
+        return values[:, directions.rule_error(self.places, values) > tolerance]
+
     def _refine_rule(self, stretch: float) -> None:
-        while 1 < len(self._stretches) < directions.MOST_PLACES:
-            values = self.integrand(*self.pilots())[:, STEERING]
-            integral = directions.widths(self.places) @ values
-            if not np.any(directions.rule_error(self.places, values) > self._rule_tolerance * integral):
-                return
+        while 1 < len(self._stretches) < directions.MOST_PLACES and (values := self._unresolved()).size:
             self._add(directions.midpoints(self.places, values), stretch)
             self._lengthen_profiles()
 

@@ -88,8 +88,7 @@ def _look_by_look(sampler: Sampler, sums: Array) -> Answer:
 
 def _in_one_run(sampler: Sampler, sums: Array, allowance: Array) -> Answer:
     """The pilots alone set the samples. Stopping when the error looks small has a bias, which a pool would keep."""
-    rows, (steering, samples) = 1 + np.arange(sums.shape[1]), sampler.pilots()
-    pilots = np.array([stratum.sums_of(stratum.pilot.found, rows) for stratum in sampler.strata])
+    (steering, samples), (pilots, _) = sampler.pilots(), sampler.pilots(of_courses=True)
     going = ~np.isnan(allowance)
     if _leaves_rare_sides(sampler):
         own, usual = (Estimate.of(part, samples, sampler.widths).effective for part in (pilots, steering))

@@ -43,7 +43,7 @@ def rule_error(places: Array, values: Array) -> Array:
 
 
 def midpoints(places: Array, values: Array) -> Array:
-    """The places that halve the steps wherever the integrand matters. `values` are as (place, level)."""
+    """The places that halve the steps wherever the integrand matters. `values` are as (place, entry)."""
     parts = values * widths(places)[:, None]
     matters = np.any(parts > _WORTH_HALVING * parts.sum(axis=0), axis=1)
     return ((places + _steps(places)[1] / 2) % 1)[matters | np.roll(matters, -1)]

@@ -60,10 +60,10 @@ class Draws(NamedTuple):
 _NO_TILT = TiltDraws(_SLOTS, (0.0, 0.0), (0.0, 0.0), np.ones(1, np.int64), np.empty((0, 0), np.float32), np.empty(0))
 
 
-def _first_tilt_share(listed: Listed, tilt: Tilt) -> float:
+def _first_tilt_share(listed: Listed, tilt: Tilt, only_heights: bool) -> float:
     """The tilt knows only heights. Where the other criteria make a wave much rarer, few of its profiles count."""
     for_gaps = np.interp(len(listed.shifts), [1, MOST_SHIFTS], [_TILTED, _TILTED_IF_FULL])
-    return float(for_gaps * np.exp(-max(listed.rarity - tilt.rarity - _FREE_RARITY, 0)))
+    return float(for_gaps if only_heights else for_gaps * np.exp(-max(listed.rarity - tilt.rarity - _FREE_RARITY, 0)))
 
 
 def first_mixture(
@@ -83,7 +83,7 @@ def first_mixture(
     shares = np.concatenate([part.shares for part in parts]) / len(parts)
     lowest = targets[0]._replace(longest=max(target.longest for target in targets))
     tilt = None if search.is_rough and len(whole.shifts) < _FEW_SHAPES else first_tilt(profiles, lowest, skewness)
-    tilt_share = _first_tilt_share(whole, tilt) if tilt else 0.0
+    tilt_share = _first_tilt_share(whole, tilt, passing is None and lowest.has_only_heights) if tilt else 0.0
     if tilt_share < _LEAST_TILTED:
         tilt, tilt_share = None, 0.0
     return Mixture(shifts, shares, shares, whole.rarity, tilt, tilt_share, _TILT_KEPT * tilt_share)

@@ -22,6 +22,7 @@ from .targets import MOST_TILT, Target
 _LADDER = 1.16  # between the places of an extremum
 _SPLITS = np.array([0.5, 0.3, 0.7, 0.12, 0.88])  # the crest's part of the room that a longest wavelength leaves
 _ROUGH_LADDER, _ROUGH_SPLITS = 1.3, 3
+_EVERY_POINT = 5  # steps
 _WITHIN = 14.0  # in squared norm of the likeliest shape, which is a chance of 0.1 %
 _APART = 2.0  # shifts closer than this are one
 MOST_SHIFTS = 96
@@ -259,6 +260,8 @@ def _shapes(profiles: Profiles, target: Target, skewness: float, ladder: float) 
     r, last = profiles.correlation, profiles.odd.shape[0] - 3
     first = max(0.05 / profiles.odd[0, 0], 1)  # nearer places than this are alike, however fine the grid
     places = np.unique(np.minimum(first * (ladder ** np.arange(math.log(last, ladder)) * 3 - 2), last).astype(np.int64))
+    if first == 1:  # a wave is then only some eight steps long, so that no near point can be skipped
+        places = np.union1d(places, np.arange(1, min(_EVERY_POINT, last) + 1))
     crest, trough = np.repeat(places, places.size), np.tile(places, places.size)
     longest = max(min(target.longest_half, target.longest - 2, 1.3 * last / target.in_a_row), 2 * places[0])
     shortest = min(target.shortest_half, longest)

@@ -16,7 +16,7 @@ from .kernel import FOUND, draw_waves, normal_pool
 from .mixture import CYCLE, Mixture, draws, first_mixture, improved
 from .profiles import Profiles
 from .shifts import Search
-from .tally import CREST, HEIGHT, KINDS, OF_FALL, OF_RISE, OPEN, SUM, UNCLOSED, tallied
+from .tally import CREST, HEIGHT, KINDS, OF_FALL, OF_RISE, OPEN, POWERS, SUM, UNCLOSED, tallied
 from .targets import targets_of
 from .views import View
 
@@ -29,7 +29,6 @@ _BATCHES_AT_A_TIME = 512  # their waves stay in the cache, and single precision 
 _FIRST_PILOT = 64  # batches; each pilot is twice the one before
 _MOST_KEPT = 2**23  # normals, in a pilot
 _NORMALS_OF_DOUBLE_COST = 100  # a batch of profiles with this many takes twice as long as one of short profiles
-_POWERS = np.array([1, 2, 4, 1])  # of the terms, in each kind of sum
 
 
 class Question(NamedTuple):
@@ -98,6 +97,7 @@ class Pilot(NamedTuple):
     normals: Array
     sums: Array  # of the steering, as (1, level, kind)
     is_learnt: bool = False
+    of_courses: Array | None = None  # the same for all the courses, once they are asked for
 
 
 @dataclass(eq=False)
@@ -157,7 +157,7 @@ class Stratum:
         sums = tallied(found, self.levels, self.mixes[rows])
         if self.grid.is_too_coarse:  # as doubtful as a wave that the profile does not hold
             sums[..., UNCLOSED] = sums[..., SUM]
-        return sums * (self.scales[rows, None, None] * math.exp(-self.mixture.rarity)) ** _POWERS
+        return sums * (self.scales[rows, None, None] * math.exp(-self.mixture.rarity)) ** POWERS
 
     def sums(self, batches: tuple[int, int], rows: Array, level: int) -> Array:
         """Of the answer's own samples. Only those from `level` on are whole."""
@@ -172,6 +172,13 @@ class Stratum:
         normals = np.empty((batches * WIDTH, self.profiles.normals), np.float32)
         found = self.waves(stage, (0, batches), normals=normals)
         return Pilot(stage, batches, found, normals[: found.size], self.sums_of(found, np.array([STEERING])))
+
+    def sums_of_pilot(self) -> Array:
+        """For all the courses."""
+        if (sums := self.pilot.of_courses) is None:
+            sums = self.sums_of(self.pilot.found, np.arange(1, len(self.mixes)))
+            self.pilot = self.pilot._replace(of_courses=sums)
+        return sums
 
     def learn(self) -> None:
         """Improves the mixture from the last pilot, for the middle level."""

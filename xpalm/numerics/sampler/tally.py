@@ -13,6 +13,8 @@ from ..compiled.lanes import WIDTH, Lanes, absolute, exp, if_above, load, maximu
 
 # The kinds of sum: of the terms, of their squares and fourth powers, and of the terms of waves that are not closed.
 SUM, SQUARES, FOURTHS, UNCLOSED, KINDS = range(5)
+POWERS = np.array([1, 2, 4, 1])  # of the terms, in each kind
+_LARGEST_EXPONENT = 16  # of two, in a weight
 # A course's mix. Its weight is E[a⁺ + OTHER_SIDE × a⁻], for a = OF_FALL × fall + OF_RISE × rise + OPEN × a unit normal.
 OF_FALL, OF_RISE, OPEN, OTHER_SIDE, _TERMS = range(5)
 HEIGHT, CREST = Wave._fields.index("height"), Wave._fields.index("crest")
@@ -30,7 +32,7 @@ def _weights(mixes: Array, group: int, fall: float, rise: float) -> Lanes:
     """As `theory.whole_waves.weight`, for the courses of one group."""
     spread, other = load(mixes, _TERMS * group + OPEN), load(mixes, _TERMS * group + OTHER_SIDE)
     passing = load(mixes, _TERMS * group + OF_FALL) * fall + load(mixes, _TERMS * group + OF_RISE) * rise
-    x = absolute(passing) / (spread + 1e-12)
+    x = absolute(passing) / (spread + 1e-30)
     t, series = 3.0 / (3.0 + minimum(x, 20.0)), splat(_EXCESS[0])
     for n in range(1, _EXCESS.size):
         series = series * t + _EXCESS[n]
@@ -79,7 +81,10 @@ def tallied(found: Array, levels: Array, mixes: Array) -> Array:
     groups = -(-len(mixes) // WIDTH)
     by_lane = np.zeros((groups * WIDTH, _TERMS), np.float32)
     by_lane[: len(mixes)] = mixes
+    # Where the mixture is poorly aimed, the weights' fourth powers would overflow. A power of two changes no digit.
+    unit = 2.0 ** max(math.frexp(found["weight"].max(initial=0))[1] - _LARGEST_EXPONENT, 0)
+    by_lane[:, :OTHER_SIDE] /= unit
     sums = np.zeros((len(levels), groups, KINDS, WIDTH), np.float32)
     _tally(found, levels, by_lane.reshape(groups, WIDTH, _TERMS).swapaxes(1, 2).copy(), sums.reshape(-1, WIDTH))
-    at_least = np.cumsum(sums[::-1], axis=0, dtype=float)[::-1]
+    at_least = np.cumsum(sums[::-1], axis=0, dtype=float)[::-1] * unit ** POWERS[:, None]
     return at_least.transpose(1, 3, 0, 2).reshape(-1, len(levels), KINDS)[: len(mixes)]

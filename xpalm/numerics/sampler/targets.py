@@ -25,6 +25,11 @@ class Target(NamedTuple):
     longest: float
     in_a_row: float
 
+    @property
+    def has_only_heights(self) -> bool:
+        is_any_length = max(self.shortest, self.shortest_half) == 0 and min(self.longest, self.longest_half) == np.inf
+        return is_any_length and self.steepness == 0 and self.in_a_row == 1
+
 
 def _box(criteria: Criteria, skewness: float) -> Target:
     least, most = criteria.least, criteria.most
