@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from matplotlib.collections import PolyCollection
-from seas import curve
+from seas import along_time, curve
 
 import xpalm
 
@@ -37,7 +37,8 @@ def test_the_beam_sectors_are_hatched_with_the_reason(criterion):
     for ax in (xpalm.plot.polar(result), xpalm.plot.polar(result.risk, spectra=SEA)):
         assert hatched(ax) == [0, 180]
         assert "along the crests" in legend(ax)
-    assert hatched(xpalm.plot.polar(result.dangerous_rate)) == [0, 90, 180, 270]  # it does not know the direction
+    assert hatched(xpalm.plot.polar(result.dangerous_rate)) == [0, 180]
+    assert hatched(xpalm.plot.polar(result.dangerous_rate.sel(heading=[0, 90, 180]))) == [0, 90, 180, 270]  # unknown
     assert "along the crests" in legend(xpalm.plot.distribution(result, "risk", x="heading"))
     assert hatched(xpalm.plot.polar(result, "rate")) == []
 
@@ -56,3 +57,17 @@ def test_no_others_are(keywords):
     for ax in (xpalm.plot.polar(result), xpalm.plot.polar(result.risk)):
         assert hatched(ax) == []
         assert "crests" not in legend(ax)
+
+
+def test_a_height_along_the_heading_is_owned_up_to_in_the_title():
+    ax = xpalm.plot.polar(SEA.palm.encountered_waves(min_height=5, **COURSES))
+    assert "too few count in beam seas" in ax.get_title().replace("\n", " ")
+
+
+def test_in_a_pool_it_is_the_storms_beam_that_is_hatched():
+    """Most waves come from the east, and the dangerous ones from the south."""
+    hs, direction = along_time([1] * 9 + [7]), along_time([90] * 9 + [180])
+    seas = xpalm.jonswap(hs, 4 * hs**0.5 + 2, direction=direction, spreading=8, cutoff="40 m")
+    ax = xpalm.plot.polar(seas.palm.encountered_waves(min_height=6, wavelength=(60, 180), pool="time", **COURSES))
+    assert hatched(ax) == [90, 270]
+    assert "come from" not in legend(ax)

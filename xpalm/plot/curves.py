@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from ..errors import ArgumentError
 from ..spectra.standard import standardize
 from ..theory.grid import Grid
-from .beam_seas import has_lengths_along_heading, hatch_on_axis, waves_from
+from .beam_seas import has_lengths_along_heading, hatch_on_axis, line_of_danger
 from .labelling import axes, entry, finish, label, loaded, members, pick
 
 _AXES = ("slope", "velocity", "steepness")
@@ -69,7 +69,7 @@ def distribution(
         ax.set_yscale("log")
         ax.set_ylim(max(float(values.min()), 1e-9), 1.5)
     if x in ("heading", "relative_heading") and has_lengths_along_heading(result, variable):
-        hatch_on_axis(ax, waves_from(result, x))
+        hatch_on_axis(ax, line_of_danger(result, x))
     ax.set(xlabel=label(values[x]), ylabel=label(values))
     ax.grid(alpha=0.3)
     finish(ax)

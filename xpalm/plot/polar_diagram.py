@@ -13,11 +13,12 @@ from ..spectra.summary import summary
 from ..theory.arrays import Array
 from ..theory.grid import band_edges, sector_reach
 from ..units import conversion_factor
-from .beam_seas import has_lengths_along_heading, hatch_on_wheel, waves_from
+from .beam_seas import has_lengths_along_heading, hatch_on_wheel, line_of_danger, waves_from
 from .labelling import axes, entry, finish, label, loaded, pick
 from .titles import title
 
 _PREFERRED = ("dangerous_rate", "rate")
+_OF_DANGER = ("dangerous_rate", "risk", "probability")
 _DECADES = 5
 _ARC_STEP = 1.0  # degrees
 _NO_DATA = "0.7"
@@ -148,6 +149,8 @@ def polar(
     if values.attrs.get("units") == "1/s":
         cells, caption = cells * 3600, caption.replace("(1/s)", "(per hour)")
     cells, norm, colours = _colours(cells, log, cmap)
+    if values.name in _OF_DANGER and not isinstance(norm, LogNorm):
+        norm.vmin = 0  # the palest colour must not stand for much danger
     wheel = _wheel(ax, heading, speeds[-1], _speed_units(values)[0])
     mesh = wheel.pcolormesh(angles, speeds, cells, norm=norm, cmap=colours, rasterized=True)
     wheel.grid(True, color="0.3", alpha=0.35)
@@ -158,18 +161,17 @@ def polar(
     if np.isnan(cells).any():
         wheel.fill([], [], color=_NO_DATA, label="no data")
     result = result if spectra is None else result.assign_attrs(summary(spectra))
-    direction = waves_from(result, heading)
     if isinstance(result, xr.Dataset):
-        _explain(wheel, result, heading, direction)
+        _explain(wheel, result, heading)
     if has_lengths_along_heading(result, values.name):
-        hatch_on_wheel(wheel, direction)
+        hatch_on_wheel(wheel, line_of_danger(result, heading))
     _legend(wheel)
     return wheel
 
 
-def _explain(wheel: Any, result: xr.Dataset, heading: str, direction: float | None) -> None:
+def _explain(wheel: Any, result: xr.Dataset, heading: str) -> None:
     wheel.set_title(title(result), fontsize="medium", pad=14)
-    if direction is not None:
+    if (direction := waves_from(result, heading)) is not None:
         which = "highest waves" if "up to" in result.attrs.get("sea", "") else "waves"
         _arrow(
             wheel,

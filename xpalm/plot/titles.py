@@ -5,7 +5,7 @@ import textwrap
 import numpy as np
 import xarray as xr
 
-from .beam_seas import has_lengths_along_heading
+from .beam_seas import undercounts_beam_seas
 from .labelling import pretty_units
 
 _WAVES = {
@@ -59,8 +59,8 @@ def title(result: xr.Dataset, width: int = 72) -> str:
     if "limit" in attrs and name in _WAVES:  # without its digest
         criteria.append(f"over the limit ({attrs['limit'].rpartition(' (')[0]})")
     if attrs.get("along") == "wave":
-        criteria.append("each measured along its own direction")
-    elif has_lengths_along_heading(result):
+        criteria.append("each along its own direction")
+    elif undercounts_beam_seas(result):
         criteria.append("measured along the heading, so too few count in beam seas")
     lines = f"{waves} {', '.join(criteria)}".strip(": "), ", ".join(filter(None, sea))
     return "\n".join(textwrap.fill(line, width) for line in lines if line)
