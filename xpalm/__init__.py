@@ -12,6 +12,7 @@ from .engine.estimator import Estimator, estimator
 from .engine.pooling.long_term import long_term
 from .engine.sea import Sea
 from .errors import ArgumentError, PalmError, PalmWarning, PluginError, SpectrumError, TooLargeError, UnitsError
+from .io.limits.opening import open_limit
 from .io.records.opening import open_elevation
 from .io.routes.opening import open_route
 from .io.scatter.opening import open_scatter
@@ -78,6 +79,7 @@ __all__ = [
     "normal_rayleigh_sf",
     "ochi_hubble",
     "open_elevation",
+    "open_limit",
     "open_route",
     "open_scatter",
     "open_spectra",

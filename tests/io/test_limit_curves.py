@@ -89,3 +89,27 @@ def test_on_the_command_line(command, written):
     expected = hindcast(1).palm.encountered_waves(5, cutoff="25 m", rtol=0.1, limit=LIMIT)
     np.testing.assert_allclose(xr.load_dataset("out.nc").probability, expected.probability)
     assert "6.5" in command(["info", written("wavelength (m),height (m)\n60,9\n110,6.5\n200,10\n")])
+
+
+@pytest.mark.parametrize("header", ["Significant wave height (m)", "Crest height (m)"])
+def test_another_height_is_refused_as_what_it_is(header, written):
+    with pytest.raises(xpalm.PalmError, match=rf"'{header[:-4]} \(m\)' is another quantity"):
+        xpalm.open_limit(written(f"Wavelength (m),{header}\n60,9\n110,6.5\n"))
+
+
+@pytest.mark.parametrize("title", ["Limiting significant wave height", "Model scale 1:50"])
+def test_a_title_that_changes_the_meaning_is_not_passed_over(title, written):
+    with pytest.warns(xpalm.PalmWarning, match=title):
+        xpalm.open_limit(written(f"{title}\nWavelength (m),Height (m)\n60,9\n110,6.5\n"))
+
+
+def test_a_refusal_says_where_its_keyword_goes(written):
+    path = written("Wavelength (m),Y (m)\n60,9\n110,6.5\n200,10\n")
+    with pytest.raises(xpalm.PalmError, match="open_limit"):
+        PAPER.palm.encountered_waves(5, limit=path)
+    xr.testing.assert_allclose(xpalm.open_limit(path, columns={"height": "Y"}), LIMIT)
+
+
+def test_a_limit_at_model_scale_is_questioned():
+    with pytest.warns(xpalm.PalmWarning, match="full scale"):
+        PAPER.palm.encountered_waves(5, limit=curve([50, 60], [1.2, 4]))

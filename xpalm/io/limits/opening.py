@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...errors import ArgumentError, UnitsError
+from ...errors import ArgumentError, PalmError, TableError, UnitsError
 from ...theory.arrays import Array
 from ...units import conversion_factor, dequantified_array, units_of
 from ..files.inputs import InputFile
@@ -38,14 +38,29 @@ _ROLES = {
         "period", r"period|t|te|t e", "s", words=r"encounter|encountered|enc", unless=r"peak|mean|roll|natural"
     ),
 }
+# So that a header with one of these is still known for a header, and the refusal can say what is wrong with it.
+_OTHER = Role("other", rf"{_NO_WAVE_HEIGHT}|half|ship|lpp|peak|roll|natural", many=True)
+_DOUBTS = {
+    r"\bsignificant\b|\bH_?(s|m0|1/3)\b": "Its heights are taken as those of single waves.",
+    r"\bmodel[ -]scale|\bscale\W+1 ?[:/]": "Its heights and lengths are taken as full scale.",
+}
 _MOST_SPELLED_OUT = 6  # points, in the result's attributes
 
 
 def _from_table(path: Any, over: str | None, columns: Choices | None) -> xr.DataArray:
     file = InputFile(one_file(path))
     with naming(file.path):
-        reading = read_table(file, list(_ROLES.values()), columns)
+        reading = read_table(file, [*_ROLES.values(), _OTHER], columns)
+        if "height" not in reading and "other" in reading:
+            raise TableError(
+                f"No column holds the height of single waves from trough to crest. {reading.label('other')} is another "
+                "quantity. A limit on the significant height is one on the sea state: compare it with `moments().hs`."
+            )
+        for pattern, how in _DOUBTS.items():
+            if said := reading.said(pattern):
+                reading.warn(f"{file.path.name} says {said.string.strip()!r}. {how} If they are not, convert them.")
         axes = [axis for axis in _AXES if axis in reading]
+        axes.sort(key=lambda axis: not (columns or {}).get(axis))  # one that the user names comes first
         axis = over if over in axes or (over and not axes) else next(iter(axes), "wavelength")
         heights, points = reading["height"], reading[axis]
         for other in set(axes) - {axis}:
@@ -99,7 +114,12 @@ def in_words(limit: xr.DataArray) -> str:
 def read_limit(given: Any, *, over: str | None, columns: Choices | None = None) -> xr.DataArray:
     """Heights in m, over ascending `wavelength` in m or `period` in s. `over` says which, if only one will do."""
     if isinstance(given, str | os.PathLike):
-        given = _from_table(given, over, columns)
+        try:
+            given = _from_table(given, over, columns)
+        except PalmError as error:
+            if over is None or "columns=" not in str(error):
+                raise
+            raise type(error)(f"{error} In Python, xpalm.open_limit takes that keyword.") from None
     elif not isinstance(given, xr.DataArray):
         raise ArgumentError(
             f"limit must be a DataArray of heights over {over!r}, or the path of a table, and not a "
@@ -119,6 +139,30 @@ def read_limit(given: Any, *, over: str | None, columns: Choices | None = None) 
     return limit.assign_attrs(source=": ".join(filter(None, [kept.get("source_file"), in_words(limit)])))
 
 
+def open_limit(path: str | os.PathLike[str], *, columns: Choices | None = None) -> xr.DataArray:
+    """Opens a ship's critical heights from a table in text or .xlsx, to be passed as `limit`.
+
+    Parameters
+    ----------
+    path
+        The file. It has a column of heights, and one of wavelengths or of periods, each with its units.
+    columns
+        The headers of columns whose roles are not clear, as in `{"height": "Y (ft)", "wavelength": "X (ft)"}`.
+
+    Returns
+    -------
+    xarray.DataArray
+        Heights in m, over `wavelength` in m or else `period` in s. The attributes say how the file was read.
+
+    Examples
+    --------
+    >>> _ = Path("limit.csv").write_text("X,Y\\n60,9\\n110,6.5\\n")
+    >>> xpalm.open_limit("limit.csv", columns={"wavelength": "X (m)", "height": "Y (m)"}).values.tolist()
+    [9.0, 6.5]
+    """
+    return read_limit(one_file(path), over=None, columns=columns)
+
+
 def _sureness(file: InputFile) -> float:
     """A list of sea states has heights and periods too, so over the period the header must call them a limit."""
     roles = list(_ROLES.values())
@@ -129,7 +173,7 @@ def _sureness(file: InputFile) -> float:
 
 
 def _read(paths: list[Any], columns: Choices | None = None) -> xr.DataArray:
-    return read_limit(paths[0], over=None, columns=columns)
+    return open_limit(paths[0], columns=columns)
 
 
 FORMAT = Format(
