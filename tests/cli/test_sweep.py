@@ -79,8 +79,8 @@ def test_any_estimator(command, name):
     }
     own = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in options.items() if key in arguments)
     command(f"sweep sea.nc --estimator={name} {own} --cutoff 30m -o out.nc")
-    assert set(xr.load_dataset("out.nc")) == set(xpalm.estimators()[name].outputs) - {"slope_pdf"}
-    if not name.endswith(("extrema", "simulate")):
+    assert set(xr.load_dataset("out.nc")) == set(xpalm.estimators()[name].outputs) - {"slope_pdf", "period"}
+    if not name.endswith(("extrema", "simulate", "sample_waves")):
         assert "Wrote out.png" in command("plot out.nc")
 
 

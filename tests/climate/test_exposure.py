@@ -8,7 +8,8 @@ import xarray as xr
 from forecasts import HOUR, ROUTE, RUN, truth, write_gfs_wave
 
 import xpalm
-from xpalm.climate import picking, sampling
+from xpalm.climate import picking
+from xpalm.engine.pooling import sampling
 
 pytestmark = pytest.mark.filterwarnings("error::xpalm.PalmWarning")
 

@@ -77,7 +77,7 @@ def test_pooling_in_steps_is_pooling_at_once():
     )
 
 
-@pytest.mark.parametrize("name", [name for name in BUILT_IN if name != "simulate"])
+@pytest.mark.parametrize("name", [name for name in BUILT_IN if name not in ("simulate", "sample_waves")])
 def test_any_result_pools_lazily(name, no_compute):
     with no_compute():
         result = getattr(SEAS.chunk(time=1).palm, name)(**quick_arguments(name))

@@ -59,8 +59,9 @@ def _check(arguments: Mapping[str, Any]) -> None:
 def _warn_of_a_limit_below_the_sea(sea: Sea, limit: Any) -> None:
     if limit is None or limit.dims != ("wavelength",):
         return
-    shortest = 2 * np.pi / wavenumber(np.minimum(sea.cutoff, sea.omega_edges[-1]), sea.depth)
-    if np.any((longest := limit.wavelength.values[-1]) < shortest):
+    highest = np.max(np.where(sea.variance.sum(axis=-1) > 0, sea.omega_edges[1:], 0), axis=-1)
+    shortest = 2 * np.pi / wavenumber(np.minimum(sea.cutoff, highest), sea.depth)
+    if np.any(((longest := limit.wavelength.values[-1]) < shortest) & (highest > 0)):
         warnings.warn(
             f"The limit ends at a wavelength of {longest:g} m, below the cutoff and all the waves of the spectrum. "
             "So next to none count. Check its units, and that it is at full scale.",

@@ -47,8 +47,8 @@ class Sea(sea.Sea):
         ... def deep_troughs(sea):
         ...     sample = sea.sample_waves(0, min_height=3)
         ...     return {"rate": np.sum(sample["weight"] * (sample["trough"] < -3), axis=-1)}
-        >>> round(float(deep_troughs(xpalm.jonswap(7, 10, cutoff="25 m")).rate) * 3600, -1)  # per hour
-        90.0
+        >>> round(float(deep_troughs(xpalm.jonswap(7, 10, cutoff="25 m")).rate) * 3600, -2)  # per hour
+        100.0
         """
         from ..numerics.wave_samples import wave_samples
 

@@ -39,7 +39,8 @@ def rule_error(places: Array, values: Array) -> Array:
     log = np.log(np.maximum(values, _NEGLIGIBLE * values.max(axis=0) + 1e-300))
     around, width = np.concatenate([log[-1:], log, log[:1]]), (before + after) / 2
     bend = ((log - around[:-2]) / before + (log - around[2:]) / after) * width
-    return np.sum(values * width * 2 * np.exp(-2 * np.pi**2 / np.maximum(bend, 0.1)), axis=0)
+    off_by = np.minimum(2 * np.exp(-2 * np.pi**2 / np.maximum(bend, 0.1)), 0.7)
+    return np.sum(values * width * off_by / (1 - off_by), axis=0)  # the values themselves may be that much too low
 
 
 def midpoints(places: Array, values: Array) -> Array:
