@@ -55,9 +55,11 @@ def test_a_full_circle_and_intervals():
 @pytest.mark.parametrize("pool", [False, True])
 def test_every_format_holds_the_librarys_result_and_can_be_drawn(command, sea, suffix, pool):
     command(f"{DANGER} -o out.{suffix}" + " --pool time" * pool)
-    expected = sea.palm.dangerous_waves([2, 6], 4, heading=[0, 120, 240], cutoff="30 m", rtol=0.1)
+    expected = sea.palm.dangerous_waves(
+        [2, 6], 4, heading=[0, 120, 240], cutoff="30 m", rtol=0.1, pool="time" if pool else None
+    )
     found = outputs.read(Path(f"out.{suffix}"))
-    xr.testing.assert_allclose(found, xpalm.long_term(expected, "time") if pool else expected, rtol=1e-9, atol=0)
+    xr.testing.assert_allclose(found, expected, rtol=1e-9, atol=0)
     assert (found.xpalm_format_version, found.source_files, found.rate.units) == (1, "sea.nc", "1/s")
     assert json.loads(found.sweep_settings)["arguments"]["min_height"] == "4 m"
     command(f"plot out.{suffix}")
