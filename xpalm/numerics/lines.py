@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ CENTRES = (EDGES[1:] + EDGES[:-1]) / 2
 WIDTHS = np.diff(EDGES)
 IN_SPACE = -1.0  # stands for a speed, in a count along the heading
 
+_FOURTH_POWERS = CENTRES**4
 _ROUND_OFF = 1e-12
 _NEGLIGIBLE_CURVATURE = 1e-6
 
@@ -81,6 +82,12 @@ def _deposit(variance: Array, bands: Array, sectors: Array, steps: Array) -> Non
                     steps[i, _SIDE_OFFSET] += step * side_offset
                     steps[i, _SIDE_RISE] += step * side_rise
                     steps[i, _SIDE_PART] -= step * (side_offset + side_rise * (at - before / 2)) * before
+
+
+@cache
+def _powers(order: int) -> Array:
+    """Of the wavenumber, as the mean over each bin."""
+    return CENTRES**order * (1 + order * (order - 1) / 24 * (WIDTHS / CENTRES) ** 2)
 
 
 class _Projected(NamedTuple):
@@ -158,14 +165,13 @@ class Lines:
             return cls(np.empty((0, BINS)), np.empty((0, BINS)), np.empty(0), np.empty(0), np.empty((0, BINS)))
         variance, flux, top, lambda02, sideways = map(np.array, zip(*projected, strict=True))
         variance *= variance > _ROUND_OFF * variance.max(axis=1, keepdims=True)
-        curvature = np.cumsum(variance * CENTRES**4, axis=1)
+        curvature = np.cumsum(variance * _FOURTH_POWERS, axis=1)
         variance[:, 1:] *= curvature[:, :-1] < (1 - _NEGLIGIBLE_CURVATURE) * curvature[:, -1:]
         return cls(variance, flux * (variance > 0), top, lambda02, sideways * (variance > 0))
 
     def _moment(self, order: int) -> Array:
         # Summed row by row: a matrix product's last bits would depend on the other seas in the block.
-        spread = order * (order - 1) / 24 * (WIDTHS / CENTRES) ** 2
-        return (self.variance * (CENTRES**order * (1 + spread))).sum(axis=1) * self.top**order
+        return (self.variance * _powers(order)).sum(axis=1) * self.top**order
 
     @cached_property
     def lambda00(self) -> Array:

@@ -44,6 +44,12 @@ class Limit(NamedTuple):
 NO_LIMIT = Limit(np.empty(0), np.empty(0))
 
 
+def _raised(bound: Any, value: Any) -> Any:
+    if isinstance(bound, float) and isinstance(value, float):  # the sampler does this for every line
+        return max(value, bound) if value else bound
+    return np.maximum(bound, np.where(value == 0, -np.inf, value))[()]
+
+
 class Criteria(NamedTuple):
     """A wave counts if each of its fields lies between `least` and `most`, and it is higher than the `limit`.
 
@@ -65,10 +71,7 @@ class Criteria(NamedTuple):
 
     def at_least(self, **fields: Any) -> "Criteria":
         """With these fields bounded from below as well. As for the estimators' arguments, 0 is no bound."""
-        raised = {
-            name: np.maximum(getattr(self.least, name), np.where(value == 0, -np.inf, value))[()]
-            for name, value in fields.items()
-        }
+        raised = {name: _raised(getattr(self.least, name), value) for name, value in fields.items()}
         return self._replace(least=self.least._replace(**raised))
 
     def at_most(self, **fields: Any) -> "Criteria":

@@ -29,14 +29,14 @@ from ...numerics.allotment import Allotment
 from ...theory.arrays import Array
 from ..contract import Declaration
 
-_PILOT_RECORDS = 20  # drawn for each cell, on average; fewer where a few hold all
+_PILOT_RECORDS = 16  # drawn for each cell, on average; fewer where a few hold all
 _PILOT_RTOL = 0.25
 _BLIND_RECORDS = 10  # drawn whatever their guess, so that a guess which is far too low shows in the error
-_SURVEYED_RECORDS = 500  # for the pool's mean skewness, which costs as much for a calm as for a storm
+_SURVEYED_RECORDS = 300  # for the pool's mean skewness, which costs as much for a calm as for a storm
 _UNIT = 2.0**-53  # of `_random_bits`
-_AIM = 0.55  # of rtol, for the lot and for the sampling each
+_AIM = 0.6  # of rtol, for the lot and for the sampling each; the second seldom uses half of that
 _LARGEST_TERM = 1 / 20  # of the pool: the most that one record drawn by lot may add, even if p is as high as b
-_LEAST_STRAY = 0.3  # the squared relative scatter of p / b; a small pilot can find too little
+_LEAST_STRAY = 0.25  # the squared relative scatter of p / b; a small pilot can find too little
 _POOR_RATIO = 0.02  # a guess with a lower κ has missed what makes a wave rare
 _MISLED = 0.5  # the share of the pool that may then lie in records which the pilot did not see
 _LEAST_RATIO = 1e-9  # κ, where the pilot finds nothing

@@ -20,7 +20,7 @@ _SLOTS = CYCLE * WIDTH
 _LEARNT = 0.7  # of the shares at most, so that a region which a pilot missed is not given up
 _TILTED, _TILTED_IF_FULL = 0.15, 0.7  # the tilt's share at first: with one listed shape, and with a full list
 _LEAST_TILTED, _MOST_TILTED = 0.04, 0.9  # with less at first, it is left out
-_FEW_SHAPES = 16  # so few leave no gaps that a rough answer would notice
+_FEW_SHAPES = 32  # a list that is this short leaves no gaps that a rough answer would notice
 _TILT_KEPT = 0.3  # of its first share, whatever the pilots say
 _FREE_RARITY = 1.0  # by which the listed shapes may be rarer than the tilt's, before that is given a lower share
 

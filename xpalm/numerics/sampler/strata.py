@@ -43,7 +43,7 @@ class Question(NamedTuple):
     steered_by_course: bool = False  # the view's one course, on which few waves come from the side asked for
 
     def criteria_at(self, level: Array) -> Criteria:
-        return self.criteria.at_least(height=level[0], crest=level[1])
+        return self.criteria.at_least(height=float(level[0]), crest=float(level[1]))
 
 
 class Grid(NamedTuple):
@@ -111,6 +111,7 @@ class Stratum:
     mixes: Array  # for `tally`: the steering, and then each course
     scales: Array
     mixture: Mixture
+    first_pilot: int  # batches
 
     def __post_init__(self) -> None:
         self.levels = np.where(self.question.levels > 0, self.question.levels / self.question.view.sigma, -np.inf)
@@ -137,7 +138,16 @@ class Stratum:
             mixture = first_mixture(profiles, targets, question.skewness, None, search)
         if mixture is None or mixture.rarity > search.rarest:
             return None
-        return cls(question, int(place * 2**32), grid, profiles, mixes, scales, mixture)
+        return cls(
+            question,
+            int(place * 2**32),
+            grid,
+            profiles,
+            mixes,
+            scales,
+            mixture,
+            CYCLE if search.is_rough else _FIRST_PILOT,
+        )
 
     def waves(self, stage: int, batches: tuple[int, int], level: int = 0, normals: Array | None = None) -> Array:
         """Those of this range of batches that meet the criteria and this level, of the type `kernel.FOUND`."""
@@ -168,7 +178,7 @@ class Stratum:
 
     def _piloted(self, stage: int) -> Pilot:
         room = max(_MOST_KEPT // (self.profiles.normals * WIDTH), _FIRST_PILOT)
-        batches = min(_FIRST_PILOT * 2 ** (stage - 1), room) // CYCLE * CYCLE
+        batches = min(self.first_pilot * 2 ** (stage - 1), room) // CYCLE * CYCLE
         normals = np.empty((batches * WIDTH, self.profiles.normals), np.float32)
         found = self.waves(stage, (0, batches), normals=normals)
         return Pilot(stage, batches, found, normals[: found.size], self.sums_of(found, np.array([STEERING])))
