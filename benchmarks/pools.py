@@ -35,15 +35,17 @@ def timed(job: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def month(along: str = "wave") -> None:
+def month() -> None:
     seas = storm_month()
-    pooled, singly = lambda: polar(seas, along, pool="time"), lambda: xpalm.long_term(polar(seas, along), "time")
+    pooled, singly = lambda: polar(seas, "wave", pool="time"), lambda: xpalm.long_term(polar(seas, "wave"), "time")
     times = [timed(job) for job in (pooled, singly, pooled)]
-    show(f"the storm month, along the {along}", (times[0] + times[2]) / 2, times[1], 4)
+    show("the storm month, along the wave", (times[0] + times[2]) / 2, times[1], 4)
 
 
 def month_along_heading() -> None:
-    month("heading")
+    seas = storm_month()
+    singly = timed(lambda: xpalm.long_term(polar(seas.isel(time=slice(0, None, 4)), "heading"), "time"))
+    show("the storm month, along the heading", timed(lambda: polar(seas, "heading", pool="time")), 4 * singly, 4)
 
 
 def year() -> None:

@@ -48,6 +48,7 @@ def test_the_tilt_alone_gives_the_same_answer(monkeypatch):
     for share in (0.0, 0.99):
         monkeypatch.setattr(mixture, "_first_tilt_share", lambda *_, share=share: share)
         monkeypatch.setattr(mixture, "_TILT_KEPT", 1.0)
+        monkeypatch.setattr(mixture, "_TILTED_IF_MANY", 0.0)
         monkeypatch.setattr(mixture, "_MOST_TILTED", 0.99)
         found.append(sea.palm.encountered_waves(**keywords).probability)
     assert not np.array_equal(*found)
@@ -84,3 +85,10 @@ def test_finding_no_wave_is_not_stated_as_exact(monkeypatch):
     with pytest.warns(xpalm.PalmWarning, match="work limit"):
         result = xpalm.jonswap(6, 9, cutoff="25 m").palm.encountered_waves(5, min_height=3, wavelength=(400, 400.1))
     assert result.probability == 0 < result.probability_error
+
+
+def test_short_waves_along_the_heading_in_a_beam_sea():
+    """The limit on length leaves many shapes, which are all rare."""
+    sea = xpalm.jonswap(5, 10, spreading=6, cutoff="25 m")
+    keywords = {"relative_heading": 90, "min_height": 6, "wavelength": (60, 180), "depth": 40, "rtol": 0.1}
+    assert scatter_over_error(lambda seed: sea.palm.encountered_waves(5, seed=seed, **keywords)) < 1.3

@@ -10,7 +10,7 @@ import numpy as np
 from ...theory.arrays import Array
 from ..compiled.lanes import WIDTH
 from .profiles import Profiles
-from .shifts import MOST_SHIFTS, Listed, Search, likeliest_shapes
+from .shifts import Listed, Search, likeliest_shapes
 from .targets import Target
 from .tilting import Tilt, first_tilt, improved_tilt
 
@@ -18,8 +18,12 @@ CYCLE = 32  # batches, in which every component gets exactly its share
 TRUSTED = 30  # effective samples; with fewer, even the error is unknown
 _SLOTS = CYCLE * WIDTH
 _LEARNT = 0.7  # of the shares at most, so that a region which a pilot missed is not given up
-_TILTED, _TILTED_IF_FULL = 0.15, 0.7  # the tilt's share at first: with one listed shape, and with a full list
+_TILTED, _MOST_AT_FIRST = 0.15, 0.7  # the tilt's share at first: with one listed shape, and with many
 _LEAST_TILTED, _MOST_TILTED = 0.04, 0.9  # with less at first, it is left out
+_MANY_SHAPES = 96  # where there are so many, the list is sure to have gaps
+_TILTED_IF_MANY = (
+    0.12  # the least share then, however few of the tilt's profiles count; it bounds the weights in the gaps
+)
 _FEW_SHAPES = 32  # a list that is this short leaves no gaps that a rough answer would notice
 _TILT_KEPT = 0.3  # of its first share, whatever the pilots say
 _FREE_RARITY = 1.0  # by which the listed shapes may be rarer than the tilt's, before that is given a lower share
@@ -62,7 +66,7 @@ _NO_TILT = TiltDraws(_SLOTS, (0.0, 0.0), (0.0, 0.0), np.ones(1, np.int64), np.em
 
 def _first_tilt_share(listed: Listed, tilt: Tilt, only_heights: bool) -> float:
     """The tilt knows only heights. Where the other criteria make a wave much rarer, few of its profiles count."""
-    for_gaps = np.interp(len(listed.shifts), [1, MOST_SHIFTS], [_TILTED, _TILTED_IF_FULL])
+    for_gaps = np.interp(len(listed.shifts), [1, _MANY_SHAPES], [_TILTED, _MOST_AT_FIRST])
     return float(for_gaps if only_heights else for_gaps * np.exp(-max(listed.rarity - tilt.rarity - _FREE_RARITY, 0)))
 
 
@@ -84,9 +88,10 @@ def first_mixture(
     lowest = targets[0]._replace(longest=max(target.longest for target in targets))
     tilt = None if search.is_rough and len(whole.shifts) < _FEW_SHAPES else first_tilt(profiles, lowest, skewness)
     tilt_share = _first_tilt_share(whole, tilt, passing is None and lowest.has_only_heights) if tilt else 0.0
-    if tilt_share < _LEAST_TILTED:
-        tilt, tilt_share = None, 0.0
-    return Mixture(shifts, shares, shares, whole.rarity, tilt, tilt_share, _TILT_KEPT * tilt_share)
+    least = max(_TILT_KEPT * tilt_share, _TILTED_IF_MANY * min(len(whole.shifts) / _MANY_SHAPES, 1) if tilt else 0)
+    if (tilt_share := max(tilt_share, least)) < _LEAST_TILTED:
+        tilt, tilt_share, least = None, 0.0, 0.0
+    return Mixture(shifts, shares, shares, whole.rarity, tilt, tilt_share, least)
 
 
 def _tilt_draws(tilt: Tilt, first_slot: int, rarity: float) -> TiltDraws:

@@ -24,7 +24,7 @@ from .targets import MOST_TILT, Target
 _BIN_RATIO = 1.6  # between the edges of the boxes
 _WEAKEST = 0.6  # a θ below this changes too little to be worth its cost
 _LEAST_SHARE = 1e-5  # of a box; the others are left out
-_HALF_OF_LONGEST = 0.7  # the half-length of a high wave is seldom more than this part of its wavelength
+_HALF_OF_LONGEST = 0.75  # the half-length of a high wave is seldom more than this part of its wavelength
 _LEARNT = 0.75  # of the boxes' shares at most
 
 
