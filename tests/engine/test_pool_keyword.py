@@ -82,6 +82,13 @@ def test_a_record_that_holds_far_more_than_its_guess_gets_the_directions_that_it
     assert seas.palm.encountered_waves(6, "astern", pool="time", **keywords).converged == 1
 
 
+def test_a_pool_that_finds_no_wave_is_not_stated_as_exact():
+    seas = xpalm.jonswap(along_time([6, 5]), 9, cutoff="25 m")
+    with pytest.warns(xpalm.PalmWarning, match="less accurate"):
+        pooled = seas.palm.encountered_waves(5, min_height=3, wavelength=(120, 120.00001), pool="time")
+    assert pooled.probability == 0 < pooled.probability_error
+
+
 def test_it_is_lazy_and_repeats_for_any_chunks(no_compute):
     def pooled(seas, seed=0):
         return seas.palm.recorded_waves([0, 5], pool="time", seed=seed, **ASKED)

@@ -44,12 +44,11 @@ _DOUBT = 0.5  # of its value is added to the error of a record that did not conv
 
 
 class Plan(NamedTuple):
-    """For each cell of the result. A pilot has the first field only."""
+    """For each cell of the result."""
 
-    guessed: Any  # B
-    ratio: Any = None  # κ
-    goal: Any = None  # T, or the least value whose error matters
-    draws: Any = None  # q is this times s b / goal
+    ratio: Any  # κ
+    goal: Any  # T, or the least value whose error matters
+    draws: Any  # q is this times s b / goal
 
 
 def planned(sums: Mapping[str, Any], guessed: Any, rtol: float, atol: float) -> Plan:
@@ -61,7 +60,7 @@ def planned(sums: Mapping[str, Any], guessed: Any, rtol: float, atol: float) -> 
     stray = np.maximum(sums["drawn_square"] / drawn - ratio**2, _LEAST_STRAY * ratio**2) * guessed
     # Where the guess is far too high, the pilot may have looked at the wrong records. Then p may be b at any other.
     if_misled = _MISLED / rtol**2 / (1 + (ratio / _POOR_RATIO) ** 2)
-    return Plan(guessed, ratio, goal, np.maximum(stray / goal / (_AIM * rtol) ** 2, if_misled + 1 / _LARGEST_TERM))
+    return Plan(ratio, goal, np.maximum(stray / goal / (_AIM * rtol) ** 2, if_misled + 1 / _LARGEST_TERM))
 
 
 def _random_bits(seed: int, stream: int, places: Array) -> Array:

@@ -74,7 +74,7 @@ def _by_lot(
     guessed = sums(lottery.Guessing(estimator), {})["guessed"]
     piloted = sums(lottery.Piloting(estimator), {"guessed": guessed})
     plan = lottery.planned(piloted, guessed, call.settings["rtol"], call.settings.get("atol", _ATOL))
-    totals = {"ratio": plan.ratio, "goal": plan.goal, "draws": plan.draws, "exposure": piloted["exposure"]}
+    totals = plan._asdict() | {"exposure": piloted["exposure"]}
     shared = [total.data for total in totals.values()]
     own, own_call = _with_more(estimator, call, lottery.Answering(estimator), of_records | totals, cases_per_task=cases)
     result = labelled(*computed(own, _after(spectra, shared), own_call), spectra, call)

@@ -20,6 +20,7 @@ _LATEST_FIRST_LOOK = 2**13  # batches
 _GROWTH = 1.25  # between looks at the error
 _HOPELESS = 1.5  # an entry that needs this many times the work limit is given up after a quarter of it
 _PATIENCE = 6.0  # a course that takes this many times the usual samples is on a rare side
+_UNSEEN = 3  # waves that a run may have missed, by the rule of three
 _BELOW_ATOL = 12.0  # in rarity; where even the likeliest shape is this much rarer, finding next to nothing is an answer
 
 
@@ -101,6 +102,8 @@ def _in_one_run(sampler: Sampler, sums: Array, allowance: Array) -> Answer:
 
     estimate = Estimate.of(sums, goal * WIDTH, sampler.widths)
     error = np.hypot(estimate.variance**0.5, _error_of_rule(sampler, sums, goal))
+    # Finding no wave is not an exact 0. This is small beside any other record's value, but shows if all find none.
+    error = np.where(going & (estimate.value == 0), np.exp(-sampler.rarity) * _UNSEEN / estimate.samples, error)
     converged = (going & (estimate.unclosed <= sampler.most_unclosed)) | np.isnan(allowance)
     return Answer(estimate.value, error, converged, np.zeros(going.shape, bool))
 
