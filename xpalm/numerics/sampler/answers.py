@@ -17,6 +17,7 @@ from .tally import KINDS
 
 _FIRST_LOOK = 0.8  # of the work that the pilots call for
 _LATEST_FIRST_LOOK = 2**13  # batches
+_FOR_THE_TILT = 2048  # batches before the first look; in the hardest seas, one tilted profile in a thousand matters
 _GROWTH = 1.25  # between looks at the error
 _HOPELESS = 1.5  # an entry that needs this many times the work limit is given up after a quarter of it
 _PATIENCE = 6.0  # a course that takes this many times the usual samples is on a rare side
@@ -67,7 +68,8 @@ def _look_by_look(sampler: Sampler, sums: Array) -> Answer:
     is_negligible = sampler.rarity > _BELOW_ATOL - np.log(atol + 1e-40)
     patience = _PATIENCE * max(sampler.needed, 512) if _leaves_rare_sides(sampler) else np.inf
     answer, going, done = Answer.zeros(sums.shape[1:3]), np.ones(sums.shape[1:3], bool), np.zeros(len(sums), int)
-    batches = min(max(_FIRST_LOOK * sampler.needed, 2 * CYCLE), _LATEST_FIRST_LOOK, most / 4)
+    reliance = sampler.shares @ [stratum.mixture.reliance for stratum in sampler.strata]
+    batches = min(max(_FIRST_LOOK * sampler.needed, 2 * CYCLE, reliance * _FOR_THE_TILT), _LATEST_FIRST_LOOK, most / 4)
     while going.any():
         goal = sampler.dealt(batches)
         _sample(sampler, sums, done, goal, going)

@@ -10,7 +10,7 @@ import numpy as np
 from ...theory.arrays import Array
 from ..compiled.lanes import WIDTH
 from .profiles import Profiles
-from .shifts import Listed, Search, likeliest_shapes
+from .shifts import MOST_SHIFTS, Listed, Search, likeliest_shapes
 from .targets import Target
 from .tilting import Tilt, first_tilt, improved_tilt
 
@@ -39,6 +39,7 @@ class Mixture(NamedTuple):
     tilt: Tilt | None
     tilt_share: float
     least_tilt_share: float
+    reliance: float  # from 0 to 1: how much of the answer may lie where only the tilt looks
 
 
 class TiltDraws(NamedTuple):
@@ -87,11 +88,17 @@ def first_mixture(
     shares = np.concatenate([part.shares for part in parts]) / len(parts)
     lowest = targets[0]._replace(longest=max(target.longest for target in targets))
     tilt = None if search.is_rough and len(whole.shifts) < _FEW_SHAPES else first_tilt(profiles, lowest, skewness)
-    tilt_share = _first_tilt_share(whole, tilt, passing is None and lowest.has_only_heights) if tilt else 0.0
-    least = max(_TILT_KEPT * tilt_share, _TILTED_IF_MANY * min(len(whole.shifts) / _MANY_SHAPES, 1) if tilt else 0)
+    only_heights = passing is None and lowest.has_only_heights
+    tilt_share = _first_tilt_share(whole, tilt, only_heights) if tilt else 0.0
+    # A list that is cut off can leave most waves to the tilt, and a pilot may well see none of them.
+    reliance = min(len(whole.shifts) / MOST_SHIFTS, 1) ** 2 if tilt and only_heights else 0.0
+    least = max(
+        max(_TILT_KEPT, reliance) * tilt_share,
+        _TILTED_IF_MANY * min(len(whole.shifts) / _MANY_SHAPES, 1) if tilt else 0,
+    )
     if (tilt_share := max(tilt_share, least)) < _LEAST_TILTED:
         tilt, tilt_share, least = None, 0.0, 0.0
-    return Mixture(shifts, shares, shares, whole.rarity, tilt, tilt_share, least)
+    return Mixture(shifts, shares, shares, whole.rarity, tilt, tilt_share, least, reliance)
 
 
 def _tilt_draws(tilt: Tilt, first_slot: int, rarity: float) -> TiltDraws:

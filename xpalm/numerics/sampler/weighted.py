@@ -41,7 +41,7 @@ def draw(
     cells: Cells, heading: float, speed: float, along: str, min_height: float, skewness: float, count: int, seed: int
 ) -> Drawn:
     """About `SURPLUS` times `count` of the waves over `min_height`, or as many as the work limit allows."""
-    view, rtol = View(cells, along, "both", np.array([heading]), np.array([speed])), np.clip(count**-0.5, 0.003, 0.03)
+    view, rtol = View(cells, along, "both", np.array([heading]), np.array([speed])), np.clip(count**-0.5, 0.003, 0.1)
     question = Question(view, Criteria(), np.array([[min_height, 0.0]]), skewness, float(rtol), seed)
     sampler = Sampler(question, Accuracy(0.0, _RTOL_OF_DIRECTIONS, most_unclosed=_MOST_UNCLOSED), stretch=1.5)
     total, strata = answer_of(sampler), sampler.strata
