@@ -39,7 +39,7 @@ _QUICK = {
     "dangerous_waves": {"min_height": 2, "half_length": (20, 80), "rtol": 0.05},
     "encountered_waves": {"min_height": 4, "wavelength": (40, 200), "rtol": 0.05},
     "recorded_waves": {"min_height": 3, "in_a_row": 2, "rtol": 0.05},
-    "sample_waves": {"waves": 30, "min_height": 2, "along": "heading"},
+    "sample_waves": {"waves": 30, "along": "heading"},
     "simulate": {"waves": 30},
 }
 BUILT_IN = [

@@ -97,8 +97,8 @@ def test_a_sweep_pools_as_python_does(command):
     hs = xr.DataArray(np.linspace(4, 7, len(hours)), {"time": at(hours)}) * xr.DataArray([1, 1.2], {"model": [0, 1]})
     xr.Dataset({"hs": hs, "tp": 11 + 0 * hs}).to_netcdf("seas.nc")
     command("sweep seas.nc -e recorded_waves --min-height 11 --rtol 0.2 --pool time --alternatives model -o a.nc")
-    each = xpalm.open_spectra("seas.nc").palm.recorded_waves(**CRITERION)
-    expected, names = xpalm.long_term(each, ["time", "model"], alternatives="model"), ["risk", "risk_max", "rate"]
+    each = xpalm.open_spectra("seas.nc").palm.recorded_waves(pool="time", **CRITERION)
+    expected, names = xpalm.long_term(each, "model", alternatives="model"), ["risk", "risk_max", "rate"]
     np.testing.assert_allclose(xr.load_dataset("a.nc")[names].to_array(), expected[names].to_array(), rtol=1e-6)
 
 
