@@ -59,8 +59,8 @@ def year() -> None:
 
 
 def memory() -> None:
-    for records in (500, 5000):
-        seas = synthetic_hindcast(records, lazy=True).chunk(time=100)
+    for records in (400, 4000):
+        seas = synthetic_hindcast(records).chunk(time=100)  # made beforehand, so that only the pool is measured
         lazy = seas.palm.encountered_waves(along="wave", pool="time", **POLAR, **WAVES | {"rtol": 0.2}, skewness=0.1)
         tracemalloc.start()
         lazy.compute(scheduler="synchronous")

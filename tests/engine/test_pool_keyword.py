@@ -6,6 +6,7 @@ import dask.array as da
 import numpy as np
 import pytest
 import xarray as xr
+from dask.callbacks import Callback
 from seas import COARSE_FREQ, along_time, curve, hindcast
 
 import xpalm
@@ -113,6 +114,19 @@ def test_the_spectra_are_not_held_from_pass_to_pass():
     lazy.palm.recorded_waves(pool="time", skewness=0, **ASKED | {"min_height": 12}).compute(scheduler="synchronous")
     assert len(most) == 3 * 30
     assert max(most) < 8
+
+
+def test_nor_are_the_records_own_results():
+    held = []
+
+    def count(key, result, graph, state, worker):
+        held.append(sum(isinstance(value, dict) for value in state["cache"].values()))
+
+    with Callback(posttask=count):
+        series(120).chunk(time=4).palm.recorded_waves([0, 5], 90, pool="time", skewness=0).compute(
+            scheduler="synchronous"
+        )
+    assert 0 < max(held) < 8
 
 
 def test_each_site_is_its_own_pool_and_members_keep_their_own_risks():

@@ -126,12 +126,12 @@ def _without_sampling(sea: Sea, flat: _Flat, side_share: Array, atol: float) -> 
     """The result as (3, case, speed, level) where it is plain to see, and the entries that must be sampled instead."""
     layout, levels = flat.layout, flat.levels
     is_given = ~np.isnan(np.column_stack([flat.least, flat.most, flat.in_a_row, flat.skewness])).any(axis=1)
-    known = (layout.flat((sea.lambda00 > 0) & (sea.lambda20 >= 0)) & is_given)[:, None, None]
-    known = known & (side_share > 0)[:, :, None] & ~np.isnan(levels).any(axis=-1)[:, None]
+    known = (layout.flat((sea.lambda00 > 0) & (sea.lambda20 >= 0)) & is_given).reshape(-1, 1, 1)
+    known = known & (side_share > 0)[:, :, None] & ~np.expand_dims(np.isnan(levels).any(axis=-1), 1)
     bound = _bound(layout.flat(np.sqrt(sea.lambda00))[:, None], levels[..., 0], levels[..., 1], flat.skewness[:, None])
     bound = bound[:, None] / side_share[:, :, None]
     is_unbounded = np.all((flat.least == LEAST) & (flat.most == MOST), axis=1, keepdims=True)
-    everything = (is_unbounded & (levels == 0).all(axis=-1))[:, None]
+    everything = np.expand_dims(is_unbounded & (levels == 0).all(axis=-1), 1)
     empty = np.any(flat.least >= flat.most, axis=1).reshape(-1, 1, 1)
     wanted = known & ~everything & ~empty & (bound > max(_NEGLIGIBLE * atol, 1e-40))
     result = np.broadcast_arrays(everything * 1.0, np.where(everything | empty, 0, bound), 1.0)

@@ -23,7 +23,7 @@ from .exposure import (
     time_weights,
     warn_of_repeated_passages,
 )
-from .reductions import least, weighted_mean
+from .reductions import in_blocks_of, least, weighted_mean
 
 INDEPENDENT_ERROR = "independent error"  # a kind of pooling, for records that have random numbers of their own
 _AVERAGED = ("waves", "error", INDEPENDENT_ERROR, "time", "rms", "all")
@@ -134,6 +134,7 @@ def _means(
     """All the variables but the risks, and the coverage."""
     kinds, weight = _kinds(result, dims), _spread_over(weight, result, dims)
     usable = _usable(result, kinds)
+    weight = in_blocks_of(usable, weight)
     time = usable * weight
     pooled = {name: _pooled(result, name, kind, dims, time) for name, kind in kinds.items() if kind in _AVERAGED}
     return pooled, weighted_mean(dims, usable, weight)

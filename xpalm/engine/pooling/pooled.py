@@ -69,7 +69,8 @@ def _by_lot(
         outputs = {name: Output("1", name, "drop", depends=depends) for name in step.OUTPUTS}
         own, own_call = _with_more(estimator, call, step, of_records | totals, outputs=outputs, cases_per_task=cases)
         task, values = computed(own, _after(spectra, [total.data for total in totals.values()]), own_call)
-        return {name: xr.Variable(task.outputs[name], values[name]).sum(spans, skipna=True) for name in outputs}
+        # xarray's own sum would hold every block until it had made zeros for the missing records.
+        return {name: xr.Variable(task.outputs[name], values[name]).reduce(np.nansum, spans) for name in outputs}
 
     guessed = sums(lottery.Guessing(estimator), {})["guessed"]
     piloted = sums(lottery.Piloting(estimator), {"guessed": guessed})

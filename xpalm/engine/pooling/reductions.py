@@ -63,6 +63,25 @@ def _on_all_axes(function: Callable[..., Array], absent: list[list[int]], *block
     return function(*(np.expand_dims(block, axes) for block, axes in zip(blocks, absent, strict=True)))
 
 
+def _piece(weights: Array, block: Array, block_info: Any = None) -> Array:
+    places = zip(block_info[0]["array-location"], weights.shape, strict=True)
+    return np.broadcast_to(
+        weights[tuple(slice(*ends) if size > 1 else slice(None) for ends, size in places)], block.shape
+    )
+
+
+def in_blocks_of(records: xr.Variable, weights: xr.Variable) -> xr.Variable:
+    """The weights, with each block made from that of the records.
+
+    Blocks that depend on nothing are tasks that dask may put off, while it holds every result that waits for them.
+    """
+    if not records.chunks or weights.chunks or not set(weights.dims) <= set(records.dims):
+        return weights
+    values = np.asarray(weights.set_dims(records.dims).values, float)
+    data = records.data.map_blocks(partial(_piece, values), meta=np.empty((0,) * records.ndim))
+    return xr.Variable(records.dims, data)
+
+
 def weighted_mean(
     dims: list[Hashable],
     values: xr.Variable,

@@ -36,7 +36,7 @@ def read_anew(array: Any, earlier: list[Any]) -> Any:
 
     gate = f"pass-{suffix}"
     waits_for = [TaskRef(key) for other in earlier for key in flatten(other.__dask_keys__())]
-    tasks = {gate: Task(gate, _first, None, *waits_for)}
+    tasks: dict[Any, Any] = {gate: Task(gate, _first, None, *waits_for)}
     for key, node in graph.items():
         own = {other: renamed(other) for other in node.dependencies if other in graph}
         if node.dependencies:
