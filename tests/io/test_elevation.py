@@ -78,6 +78,7 @@ def test_netcdf_by_standard_name_and_cdip():
 
 
 def test_spotters_card_with_a_flag_and_a_last_line_cut_short():
+    Path("0001_SYS.CSV").write_text("SHA: 2FDC90\n")  # firmware whose phases are left as they are
     rows = [f"1,{t:.2f},0.0,0.0,{1000 * z:.2f}," for t, z in zip(SECONDS + 1614837600, ETA, strict=True)]
     rows[3] += "V"
     Path("0001_FLT.CSV").write_text(
