@@ -58,13 +58,24 @@ def of_scatter(shares: xr.DataArray) -> dict[str, str]:
     return found
 
 
+def _bursts(record: xr.DataArray) -> dict[str, str]:
+    if "burst_starts" not in record.attrs:
+        return {}
+    starts, ends = (np.atleast_1d(record.attrs[name]) for name in ("burst_starts", "burst_ends"))
+    every = f", every {_span(np.median(np.diff(starts)))}" if starts.size > 1 else ""
+    return {"bursts": f"{starts.size:,} of {_span(np.median(ends - starts))}{every}"}
+
+
 def of_record(record: xr.DataArray) -> dict[str, str]:
     """Hs is four standard deviations of the whole record, with any tide or spike in it."""
     time = record.time.values
     seconds = (time[-1] - time[0]) / (np.timedelta64(1, "s") if time.dtype.kind == "M" else 1)
     found = {"rate": f"{(time.size - 1) / seconds:.4g} Hz", "duration": _span(seconds)}
     found |= {"start": _minute(time[0])} if time.dtype.kind == "M" else {}
+    found |= _bursts(record)
     found |= {"gauges": several(record.gauge.values)} if "gauge" in record.dims else {}
+    found |= {"instrument": record.attrs["instrument"]} if "instrument" in record.attrs else {}
+    found |= {"flagged samples": f"{int(record.flagged.count()):,}"} if "flagged" in record.coords else {}
     return found | {"Hs": several(f"{hs:.3g}" for hs in 4 * record.std("time").values.ravel()) + " m"}
 
 

@@ -25,7 +25,14 @@ from .spelling import for_this_command, reading_of
 _RESULT = "result"
 _BUILT_IN = (*spectra.FORMATS, *scatter.FORMATS, *routes.FORMATS, *records.FORMATS, limits.FORMAT)
 _JOINED = ("spectra", "record")  # several files of these make one input, as do those of a plugin's kind
-_KIND_BY_ROLE = {"spectrum": "spectra", "weight": "scatter", "hs": "spectra", "elevation": "record", "lat": "route"}
+_KIND_BY_ROLE = {
+    "spectrum": "spectra",
+    "weight": "scatter",
+    "hs": "spectra",
+    "elevation": "record",
+    "air_gap": "record",
+    "lat": "route",
+}
 
 
 def _other_kinds() -> dict[str, Format]:
@@ -59,10 +66,10 @@ def _is_result(file: InputFile) -> bool:
 
 def _kind_of(path: Path, options: dict[str, Any]) -> tuple[str, bool]:
     """By the format that is surest of it, and whether that is sure."""
-    file = InputFile(path)
     with naming(path):
         if is_grib(path):  # one file of a forecast may make no sense alone
             return "spectra", True
+        file = records.input_file(path)
         if _is_result(file):
             return _RESULT, True
         ranked = [(sureness_of(format, file), format.kind) for format in (*added_formats(), *_BUILT_IN)]

@@ -1,5 +1,6 @@
 """Opening netCDF files, Zarr stores and GRIB files lazily."""
 
+import re
 import warnings
 from pathlib import Path
 
@@ -12,6 +13,10 @@ from .grib.storage import is_grib
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 MAGIC = (*_NETCDF, b"GRIB")
 _DAMAGED = "The file is truncated or damaged ({}). Fetch it again."
+
+
+class UndecodedTimesError(SpectrumError):
+    """The file is whole, but its times have units that xarray does not take."""
 
 
 def _check_classic_length(path: Path) -> None:
@@ -39,7 +44,15 @@ def open_netcdf(path: Path, magic: bytes) -> xr.Dataset:
     try:
         return xr.open_dataset(path, engine="netcdf4", decode_timedelta=False)
     except (OSError, ValueError, RuntimeError) as error:
+        if units := re.search(r"unable to decode time units ('[^']*')", str(error)):
+            raise UndecodedTimesError(
+                f"Its times in {units[1]} cannot be read. Give them units such as 'hours since 1970-01-01'."
+            ) from error
         raise SpectrumError(_DAMAGED.format(getattr(error, "strerror", None) or error)) from error
+
+
+def open_without_dates(path: Path) -> xr.Dataset:
+    return xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
 
 
 def is_zarr_store(path: Path) -> bool:

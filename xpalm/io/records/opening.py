@@ -1,53 +1,50 @@
 """`open_elevation`: telling the formats of measured records apart, and putting them on one even time axis."""
 
-from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from ...errors import ArgumentError, SpectrumError, UnitsError
 from ...quantities import Physical, as_array
-from ...records.timing import at_rate, on_even_times, seconds_per_unit
+from ...records.timing import on_even_times
 from ...units import conversion_factor, units_of
 from ..files.inputs import InputFile
+from ..files.netcdf import UndecodedTimesError, open_without_dates
 from ..files.paths import Paths, find_files, naming
 from ..formats import read_as, surest, unknown_format
 from ..tables.account import account_in
 from ..tables.choices import Choices
-from . import datawell, netcdf, spotter, tables
+from . import datawell, matlab, netcdf, spotter, tables
+from .flags import IS_MARKED, applied
+from .joining import BURST_ATTRIBUTES, joined, with_repeats_told
+from .plausibility import questioned
+from .stamps import with_true_times
 
-FORMATS = (netcdf.FORMAT, datawell.FORMAT, spotter.FORMAT, tables.FORMAT)
+FORMATS = (matlab.FORMAT, netcdf.FORMAT, datawell.FORMAT, spotter.FORMAT, tables.FORMAT)
 _ATTRS = {"units": "m", "long_name": "surface elevation"}
+_KEPT_ATTRS = ("instrument", *BURST_ATTRIBUTES)
 
 
-def _with_times(record: xr.DataArray, rate: float | None) -> xr.DataArray:
-    """In dates or seconds. A stated rate mends times that are rounded or merely count, and must agree with others."""
-    if "time" not in record.coords:
-        if rate is None:
-            raise ArgumentError("The file has no times. Pass sample_rate, such as '2.5 Hz'.")
-        return at_rate(record, rate, None)
-    time = record.time.values
-    if time.dtype.kind != "M":
-        record = record.assign_coords(time=time.astype(float) * seconds_per_unit(record.time))
-    if rate is None or time.size < 2:
-        return record
-    steps = np.diff(record.time.values) / (np.timedelta64(1, "s") if time.dtype.kind == "M" else 1)
-    counting = time.dtype.kind != "M" and np.all(steps == 1)
-    if counting or abs(steps.sum() - steps.size / rate) <= max(np.median(steps[steps > 0]), 1 / rate):
-        return at_rate(record, rate, None if counting else record.time.values[0])
-    if abs(np.median(steps) * rate - 1) > 0.02:
-        raise ArgumentError(
-            f"sample_rate is {rate:g} Hz, but the file's times lie {np.median(steps):g} s apart. Leave it out."
-        )
-    return record
+def input_file(path: Path) -> InputFile:
+    """A record's times may count from an epoch that xarray does not take, such as MATLAB's year 0."""
+    file = InputFile(path)
+    try:
+        _ = file.dataset
+    except UndecodedTimesError:
+        file.dataset = open_without_dates(path)
+    return file
 
 
-def _read(file: InputFile, rate: float | None, columns: Choices | None) -> xr.DataArray:
+def _read(file: InputFile, rate: float | None, columns: Choices | None, use_flags: bool) -> xr.DataArray:
     if (format := surest(file, FORMATS)) is None:
         raise SpectrumError(
-            unknown_format(file, "This is no netCDF, Zarr, text or .xlsx. Export the record as one of those.")
+            unknown_format(
+                file, "This is no netCDF, Zarr, MATLAB file, text or .xlsx. Export the record as one of those."
+            )
         )
-    return _with_times(read_as(format, file, columns, sample_rate=rate), rate).assign_attrs(source_format=format.name)
+    record = read_as(format, file, columns, sample_rate=rate, use_flags=use_flags)
+    return with_true_times(record, rate).assign_attrs(source_format=format.name)
 
 
 def _in_metres(record: xr.DataArray, units: str | None) -> xr.DataArray:
@@ -56,24 +53,15 @@ def _in_metres(record: xr.DataArray, units: str | None) -> xr.DataArray:
     return record.copy(data=record.data.astype(float) * conversion_factor(units, "m", "The elevation"))
 
 
-def _joined(parts: list[xr.DataArray]) -> xr.DataArray:
-    """Files whose seconds start afresh follow one another, with a gap of one sample, since they may not touch."""
-    if len({(part.time.dtype.kind, part.dims) for part in parts}) > 1:
-        raise SpectrumError("The files differ in their gauges, or only some have dates. Open them apart.")
-    if parts[0].time.dtype.kind != "M" and any(b.time[0] <= a.time[-1] for a, b in pairwise(parts)):
-        for n in range(1, len(parts)):
-            before, own = parts[n - 1].time.values, parts[n].time.values
-            parts[n] = parts[n].assign_coords(time=own - own[0] + before[-1] + 2 * (before[-1] - before[-2]))
-    try:
-        return xr.concat(parts, "time", join="exact", coords="minimal", compat="override")
-    except ValueError:
-        raise SpectrumError("The files differ in their gauges. Open them apart.") from None
-
-
 def open_elevation(
-    paths: Paths, *, sample_rate: Physical = None, units: str | None = None, columns: Choices | None = None
+    paths: Paths,
+    *,
+    sample_rate: Physical = None,
+    units: str | None = None,
+    columns: Choices | None = None,
+    flags: bool = True,
 ) -> xr.DataArray:
-    """Opens measured records of the surface: tables, netCDF, CDIP, Datawell .raw or Spotter displacement files.
+    """Opens measured records of the surface: tables, netCDF, MATLAB, CDIP, Datawell .raw or Spotter files.
 
     Parameters
     ----------
@@ -85,12 +73,16 @@ def open_elevation(
         Of the elevations, for files that do not state them.
     columns
         The columns or variables whose roles are not clear, as in `{"time": "t2", "elevation": ["WG1", "WG2"]}`.
+    flags
+        Whether to leave out the samples that the file's own flags mark as bad or doubtful.
 
     Returns
     -------
     xarray.DataArray
         In m over `time`, and `gauge` if there are several. Times are dates or seconds, evenly spaced, with NaN where
-        samples are missing or flagged as bad. netCDF is read lazily. The attributes say how the files were read.
+        samples are missing or flagged, and between bursts. The coordinate `flagged` holds what was recorded at flagged
+        samples. netCDF is read lazily. The attributes say how the files were read, and `instrument` is "buoy" or
+        "fixed" if they show which.
 
     Examples
     --------
@@ -104,8 +96,15 @@ def open_elevation(
     parts = []
     for path in find_files(paths):
         with naming(path):
-            parts.append(_in_metres(_read(InputFile(path), rate, columns), units))
-    record = on_even_times(parts[0] if len(parts) == 1 else _joined(parts))[0].transpose("time", ...)
+            parts.append(_in_metres(_read(input_file(path), rate, columns, flags), units))
+    source_format = parts[0].source_format
+
+    record = with_repeats_told(joined(spotter.with_phases_corrected(parts)))
+    record = applied(record) if flags else record.drop_vars(IS_MARKED, errors="ignore")
+    record, step = on_even_times(record)
+    record = questioned(record.transpose("time", ...), step)
+
     record.time.attrs = {} if record.time.dtype.kind == "M" else {"units": "s"}
-    source = account_in(*(part.attrs for part in parts)).attrs | {"source_format": parts[0].source_format}
-    return record.drop_attrs(deep=False).assign_attrs(_ATTRS | source).rename("elevation")
+    kept = {name: record.attrs[name] for name in _KEPT_ATTRS if name in record.attrs}
+    source = account_in(record.attrs).attrs | {"source_format": source_format}
+    return record.drop_attrs(deep=False).assign_attrs(_ATTRS | kept | source).rename("elevation")

@@ -3,7 +3,6 @@
 import re
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from ...theory.arrays import Array
@@ -12,49 +11,16 @@ from ..files.inputs import InputFile
 from ..formats import HEADER, LAST_RESORT, Format
 from ..tables.choices import Choices
 from ..tables.columns import Column
-from ..tables.headers import unit_kind, words_of
 from ..tables.opening import find_layout, headers_of, load_table, roles_named
 from ..tables.reading import Reading
-from ..tables.roles import Role, whole_words
-from ..tables.time_columns import TIME_NAMES, TIME_WORDS
+from . import instruments, upwards
+from .flags import with_marks
+from .roles import IGNORED, ROLES
+from .table_flags import is_header, marks_in
+from .table_times import coordinates, counts_up
 
-_DOWN = r"down(wards?)?|air gap|distance|range|ullage|below (the )?(sensor|deck|instrument|gauge|laser|radar)"
-_OF_A_GAUGE = (
-    r"[a-z]|[a-z]+\d+|free|height|displacement|position|record|signal|series|up(wards?)?|positive|above|mean|msl|swl|lat"
-    r"|still|datum|chart|cd|relative|rel|to|from|raw|filtered|detrended|calibrated|instantaneous|incident|undisturbed"
-    r"|laser|radar|staff|wire|sensor|acoustic|resistance|capacitance|array|basin|tank|flume|channel|ch|no|nr|fore|aft|bow"
-    rf"|stern|midship|cent(re|er)|front|back|left|right|(up|down)stream|platform|synthetic|{_DOWN}"
-    r"|mwl|mllw|mlw|mhw|mlws|hat|ahd|nap|odn|navd|ngvd|nn|nhn"
-    r"|(down|up)(wards?)? (looking|facing)|environment|origin|global|location|point|sampled|smoothed|target|input"
-)
-ROLES = (
-    Role("time", (TIME_NAMES, "t|sec|seconds"), kind="seconds", words=TIME_WORDS, unless="zone|offset|step"),
-    Role(
-        "elevation",
-        r"\w*(elev|heave|surface|level|gauge|gage|probe|wave|vertical)\w*|(eta|η|zeta|z|wg|wp) \d*",
-        "m",
-        many=True,
-        words=_OF_A_GAUGE,
-    ),
-    Role(
-        "air_gap",
-        r"air gap|(distance|range)( to( the)?( (sea|water))?( surface)?)?|ullage",
-        "m",
-        many=True,
-        words=_OF_A_GAUGE,
-    ),
-    Role("flag", r"\w*(flag|status|quality)\w*|qc", kind="text", many=True, words=r"\w+"),
-)
-IGNORED = (
-    r"(north|west|east)\w*|depth|lat(itude)?|lon(gitude)?|index|sample|count\w*|[xyn]|no|surge|sway|roll|pitch|yaw|acc\w*"
-    r"|velocity|speed|slope|pressure|force|tension|temp\w*|wind|hs|hm0|hmax|significant|period|direction|battery|volt\w*"
-)
-_LOOKING = r"(down|up)(wards?)? (looking|facing|pointing)|(looking|facing|pointing) (down|up)(wards?)?"
-_SIGN_IN_A_TITLE = (
-    r"(positive|\+ve|measured)\W+(is\W+)?(down|up)(wards?)?\b|\b(down|up)(wards?)?\W+(is\W+)?(positive|\+ve)"
-)
+_SPOTTER_PARSER = "year month day hour min sec msec x y z"  # the header of its displacement.csv
 _NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)
-_SIGNAL_ROWS = 2000  # by which a column is judged
 
 
 def _sureness(file: InputFile) -> float:
@@ -66,39 +32,13 @@ def _sureness(file: InputFile) -> float:
     return 2 * LAST_RESORT if swings or len(headers) == 1 else 0.8 * LAST_RESORT * file.may_hold_a_table
 
 
-def _counts_up(column: Column) -> bool:
-    """A surface goes up and down, so a column that only rises is a clock."""
-    values = column.values
-    return column.is_numeric and bool(np.mean(np.diff(values[:_SIGNAL_ROWS]) >= 0) > 0.99 and values[-1] > values[0])
-
-
-def _times(reading: Reading) -> Array | None:
-    """Dates or seconds."""
-    assignment, columns = reading.assignment, reading.table.columns
-    if "time" in reading:
-        times, column = reading["time"], assignment.candidates["time"][0]
-    else:
-        found = [c for c in assignment.unknown if unit_kind(c.parsed_header.units) == unit_kind("s")]
-        found = found or [c for c in columns[:1] if c in assignment.unknown and not c.header and _counts_up(c)]
-        if not found or len(columns) < 2 or "time" in assignment.chosen:
-            return None
-        column = found[0]
-        reading.take_whole("time", [column])
-        times = column.numbers()
-    if times.dtype.kind == "M" or column.has_dates or not (units := column.parsed_header.units or column.cell_units):
-        return times
-    return times * conversion_factor(units, "s", f"The column {column.label}")
-
-
 def _unnamed_gauges(reading: Reading) -> list[Column]:
     """Any length that swings. Where some have units, one without them counts only if it is called like them."""
     suits = reading.assignment.roles["elevation"].suits
     found = [
         column
         for column in reading.assignment.unknown
-        if suits(column.parsed_header.wordings[-1].units)
-        and np.isfinite(column.values).any()
-        and not _counts_up(column)
+        if suits(column.parsed_header.wordings[-1].units) and np.isfinite(column.values).any() and not counts_up(column)
     ]
 
     def stem(column: Column) -> str:
@@ -113,7 +53,7 @@ def _gauges(reading: Reading) -> tuple[str, list[Column]]:
     assignment = reading.assignment
     for role in ("elevation", "air_gap"):
         found = assignment.candidates.get(role, [])
-        found = found if role in assignment.chosen else [column for column in found if not _counts_up(column)]
+        found = found if role in assignment.chosen else [column for column in found if not counts_up(column)]
         if found and (role in assignment.chosen or "air_gap" not in assignment.chosen):
             break
     else:
@@ -124,30 +64,22 @@ def _gauges(reading: Reading) -> tuple[str, list[Column]]:
     return role, reading.columns(role)
 
 
-def _warn_of_flags(reading: Reading) -> None:
-    for column in reading.assignment.candidates.get("flag", []):
-        if pd.unique(column.values if column.is_numeric else column.texts()).size > 1:
-            reading.warn(
-                f"The flags in {column.label} differ between samples, and are not applied. Blank the samples that they "
-                f"mark as bad, or pass {reading.assignment.fix('ignore', column)}."
-            )
-
-
 def _counts_down(reading: Reading, role: str, column: Column) -> bool:
-    """By the user's word, the header or a title. Which way the instrument looks says nothing of it."""
-    title = reading.said(_SIGN_IN_A_TITLE) if role == "elevation" else None
+    """By the user's word, the header or a title."""
+    title = reading.said(upwards.SIGN_IN_PROSE) if role == "elevation" else None
     for text in (column.told, column.header, title[0] if title else ""):
-        words = whole_words(_LOOKING).sub("", words_of(text))
-        if whole_words("up(wards?)?").search(words):
-            return False
-        if whole_words(_DOWN).search(words):
-            return True
+        if sense := upwards.sense_in(text):
+            if sense.is_contradicted:
+                fix = reading.assignment.fix(role, column, "(down)")
+                reading.warn(upwards.either_way(column.label, sense.is_down, fix))
+            return sense.is_down
     if role == "elevation" and (frame := reading.said(r"north.east.down|(?-i:\bNED\b)")):
         fix = reading.assignment.fix(role, column, "(down)")
         reading.warn(
             f"The file says {frame[0]!r}, but {column.label} is read as upwards. Say which with {fix} or (up)."
         )
-    return role == "air_gap"
+    is_chosen = role in reading.assignment.chosen
+    return role == "air_gap" and (is_chosen or not upwards.names_an_elevation(column.header))
 
 
 def _without_marks(reading: Reading, column: Column) -> Array:
@@ -162,25 +94,37 @@ def _without_marks(reading: Reading, column: Column) -> Array:
     return np.where(marked, np.nan, values)
 
 
-def read(file: InputFile, columns: Choices | None) -> xr.DataArray:
+def _with_instrument(record: xr.DataArray, reading: Reading, gauges: list[Column]) -> xr.DataArray:
+    names = " ".join(column.header.partition("(")[0].strip() for column in reading.table.columns)
+    if names.startswith(_SPOTTER_PARSER):
+        return instruments.from_instrument(record, instruments.BUOY, "it has the header of Sofar's parser")
+    texts = {f"the header {column.label}": column.header for column in gauges}
+    texts["the title"] = "; ".join(line for line in reading.table.prose if not is_header(reading, line))
+    return instruments.with_instrument(record, texts)
+
+
+def read(file: InputFile, columns: Choices | None, use_flags: bool) -> xr.DataArray:
     reading = Reading(load_table(file, find_layout(file, None, fewest=1)), ROLES, columns, IGNORED)
-    times = _times(reading)
+    along_time = coordinates(reading)
     role, gauges = _gauges(reading)
-    _warn_of_flags(reading)
+    marks = marks_in(reading, gauges) if use_flags else None
+    if not use_flags:
+        reading.ignore("flag")
     units = [reading.units(role, column) for column in gauges]
     common = next(filter(None, units), None)
     values = []
     for column, own in zip(gauges, units, strict=True):
         if is_down := _counts_down(reading, role, column):
-            reading.note(f"{column.label} is measured downwards, and is turned over.")
+            reading.note(upwards.turned_over(column.label))
         factor = conversion_factor(own, common, column.label) if own and common else 1
         values.append(_without_marks(reading, column) * (-factor if is_down else factor))
     names = [column.parsed_header.name if own else column.header for column, own in zip(gauges, units, strict=True)]
     labels = names if all(names) and len(set(names)) == len(names) else list(range(1, len(names) + 1))
     attrs = ({"units": str(common)} if all(units) else {}) | reading.account.attrs
     record = xr.DataArray(np.transpose(values), {"gauge": labels}, ("time", "gauge"), attrs=attrs)
+    record = record if marks is None else with_marks(record, marks)
     record = record.squeeze("gauge", drop=True) if len(gauges) == 1 else record
-    return record if times is None else record.assign_coords(time=times)
+    return _with_instrument(record.assign_coords(along_time), reading, gauges)
 
 
 FORMAT = Format("a table of elevations", "record", _sureness, read)

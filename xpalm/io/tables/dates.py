@@ -187,11 +187,9 @@ def from_format(texts: Array, lines: Array, format: str) -> Dates:
     return Dates(times, "%z" in codes)
 
 
-def from_serial(days: Array, is_fine: bool) -> Array | None:
-    """A spreadsheet's dates. If the samples are less than minutes apart, such numbers may be seconds instead."""
+def from_serial(days: Array) -> Array | None:
+    """A spreadsheet's dates."""
     if not _SERIAL_DAYS[0] < np.nanmin(days) <= np.nanmax(days) < _SERIAL_DAYS[1]:
-        return None
-    if is_fine and np.median(np.diff(days[:100])) > 1e-3:
         return None
     seconds = (days - _SERIAL_OF_1970) * 86_400
     steps = np.abs(np.diff(seconds[~np.isnan(seconds)]))

@@ -12,6 +12,7 @@ from ...units import conversion_factor
 from . import dates
 from .choices import mapping_text, reference
 from .columns import Column, Table
+from .day_numbers import Clock, read_clock
 from .headers import unit_kind
 from .roles import Role
 from .time_columns import SECONDS_IN, TimeColumns
@@ -24,16 +25,26 @@ _DAY = 86_400.0  # s
 _SINCE = re.compile(r"(?i)([a-z]+)[ _]since[ _](\d{4}-\d\d?-\d\d?(?:[ T][\d:.]+)?)")
 
 
+def clock_of(column: Column) -> Clock:
+    """Of a column of numbers that are the times of a record's samples."""
+    return read_clock(
+        column.numbers(), f"{column.told} {column.header}", column.parsed_header.units or column.cell_units
+    )
+
+
 def _from_numbers(column: Column, role: Role) -> Array:
     """Numbers stay numbers, unless they can only be dates."""
     values, header = column.numbers(), column.parsed_header
+    if role.kind == "seconds":
+        times = clock_of(column).values
+        return times if times.dtype.kind == "M" else values
     if since := _SINCE.search(f"{column.told} {column.header}"):
         seconds = values * conversion_factor(since[1].lower(), "s", f"The column {column.label}")
         return pd.Timestamp(since[2]).as_unit("us").to_datetime64() + np.round(seconds * 1e6).astype("timedelta64[us]")
     is_epoch = re.search("epoch|unix|time ?stamp", f"{header.words} {column.told}") is not None
     found = dates.from_epoch(values) if is_epoch else None
     if found is None and (not header.units or re.search(r"(?i)serial|excel|day|yy", header.units)):
-        found = dates.from_serial(values, role.kind == "seconds")
+        found = dates.from_serial(values)
         found = dates.from_digits(values) if found is None else found
     if found is None and role.kind == "date":
         found = dates.from_epoch(values)

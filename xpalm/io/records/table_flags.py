@@ -1,0 +1,84 @@
+"""A table's own columns of flags. They are applied where their meaning is plain or stated."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ...theory.arrays import Array
+from ..tables.columns import Column
+from ..tables.headers import words_of
+from ..tables.reading import Reading
+from ..tables.roles import whole_words
+from ..tables.titles import sentences
+from . import flags
+
+_OF_ANY_FLAG = rf"flags?|status|quality|qc|qa|is|(in)?valid|bad|good|data|sample|signal|code|primary|{flags.SCHEMES}"
+_OF_THE_SURFACE = r"elev\w*|eta|heave|surface|level|waves?|z|air gap|range|distance"
+
+
+def _bare_name(column: Column) -> str:
+    return re.split(r"[(\[]", column.header)[0]
+
+
+def _legend(reading: Reading, column: Column) -> dict[int, str]:
+    """By the user's word, the header, the sentences that name the column, or its name."""
+    name = whole_words(words_of(_bare_name(column)) + "s?")
+    lines = [line for line in reading.table.prose if name.search(words_of(line)) and not is_header(reading, line)]
+    in_brackets = column.header.removeprefix(_bare_name(column))
+    stated = (flags.legend_in(text) for text in (column.told, in_brackets, "; ".join(sentences(lines))))
+    by_scheme = flags.SHARED_CODES if whole_words(flags.SCHEMES).search(words_of(column.header)) else {}
+    return next(filter(None, stated), by_scheme or flags.legend_by_name(_bare_name(column)))
+
+
+def is_header(reading: Reading, line: str) -> bool:
+    """The lines above the rows include the header's own."""
+    names = [column.header.split()[0] for column in reading.table.columns if column.header]
+    return bool(names) and all(name in line for name in names)
+
+
+def _bad_rows(reading: Reading, column: Column) -> Array | None:
+    """None unless every flag that occurs is understood."""
+    legend = _legend(reading, column)
+    if column.is_numeric:
+        codes = column.values
+    else:
+        words = column.keywords()
+        verdicts = {word: flags.is_bad(word) for word in pd.unique(words) if word}
+        if None not in verdicts.values():
+            return np.isin(words, [word for word, is_bad in verdicts.items() if is_bad])
+        if not set(verdicts) <= {"true", "false"}:
+            return None
+        codes = np.where(words == "", np.nan, words == "true")
+    bad, unknown = flags.sorted_codes(pd.unique(codes), legend)
+    return None if unknown else np.isin(codes, bad)
+
+
+def _gauges_of(reading: Reading, column: Column, gauges: list[Column]) -> list[int]:
+    """The places of the gauges that it flags. There are none if it is of something else, such as a battery."""
+    subject = " ".join(whole_words(_OF_ANY_FLAG).sub("", words_of(_bare_name(column))).split())
+    own = [n for n, gauge in enumerate(gauges) if subject and whole_words(subject).search(gauge.parsed_header.words)]
+    if own or (
+        subject and not whole_words(_OF_THE_SURFACE).fullmatch(subject) and "flag" not in reading.assignment.chosen
+    ):
+        return own
+    namesakes = [other for other in reading.assignment.candidates["flag"] if other.header == column.header]
+    if len(namesakes) > 1:  # one beside each gauge
+        return [n for n, gauge in enumerate(gauges) if gauge.number == column.number - 1]
+    return list(range(len(gauges)))
+
+
+def marks_in(reading: Reading, gauges: list[Column]) -> Array:
+    """True at the flagged samples, as (row, gauge)."""
+    marks, used = np.zeros((reading.lines.size, len(gauges)), bool), []
+    for column in reading.assignment.candidates.get("flag", []):
+        bad, places = _bad_rows(reading, column), _gauges_of(reading, column, gauges)
+        if bad is not None and places:
+            marks[:, places] |= bad[:, None]
+            used.append(column)
+        elif pd.unique(column.values if column.is_numeric else column.texts()).size > 1:
+            fix = reading.assignment.fix
+            reading.warn(flags.not_applied(column.label, fix("flag", column, "(0=good)"), fix("ignore", column)))
+    if used:
+        reading.take_whole("flag", used)
+    return marks
