@@ -88,6 +88,7 @@ def test_flags_of_unknown_meaning_warn_until_it_is_given():
         ("QARTOD flag", 1, 4, ""),
         ("Flag (1=good 0=bad)", 1, 0, ""),
         ("Flag", 0, 2, "# Flag: 0 = good, 2 = spike\n"),
+        ("Flag", 0, 1, "# Flags:\n# 1 = bad\n# Mode: 1 = good\n"),
         ("is_valid", True, False, ""),
     ],
 )
@@ -164,6 +165,8 @@ def test_a_range_that_could_be_from_above_or_below():
     with pytest.warns(xpalm.PalmWarning, match="'range' could be measured upwards or downwards"):
         np.testing.assert_allclose(xpalm.open_elevation(path), ETA)
     np.testing.assert_allclose(xpalm.open_elevation(path, columns={"elevation": "range (up)"}), -ETA)
+    with pytest.warns(xpalm.PalmWarning, match="says 'air gap'. 'Laser \\(m\\)' could be"):
+        xpalm.open_elevation(table({"Laser (m)": ETA}, "# The air gap under the deck\n"))
     for header in ("AST distance (m)", "Range, upward looking (m)", "Elevation from air gap (m)"):
         np.testing.assert_allclose(xpalm.open_elevation(table({header: ETA})), ETA)
 

@@ -25,6 +25,7 @@ BURST, SAMPLE = np.divmod(np.arange(900), 300)
 IN_BURSTS = 1200 * BURST + SAMPLE / 4
 STARTS = START + np.arange(3) * np.timedelta64(20, "m")
 MATRIX = ETA.reshape(3, 300)
+STRUCTS = np.array(list(zip(IN_BURSTS.reshape(3, 300), MATRIX, strict=True)), [("t", object), ("eta", object)])
 
 
 @pytest.fixture(autouse=True)
@@ -134,6 +135,7 @@ def test_bursts_in_a_table(columns, rate, seconds):
     ("dims", "coords", "attrs"),
     [
         (("time", "sample"), {"time": STARTS, "sample": np.arange(300)}, {"sample_interval": 0.25}),
+        (("burst", "time"), {"start": ("burst", STARTS), "time": np.arange(300)}, {"sampling_rate": "4 Hz"}),
         (("a", "b"), {"start": ("a", STARTS), "b": ("b", 250 * np.arange(300), {"units": "ms"})}, {}),
         (("a", "b"), {"time": (("b", "a"), STAMPS.reshape(3, 300).T)}, {}),
     ],
@@ -166,6 +168,20 @@ def test_samples_with_one_time_warn_unless_they_are_copies():
     check(xpalm.open_elevation(table({"Time (s)": SECONDS[rows], "eta (m)": ETA[rows]})), dated=False)
     with pytest.warns(xpalm.PalmWarning, match="others have the same times: 20, the first at 120 s"):
         xpalm.open_elevation(table({"Time (s)": SECONDS[rows], "eta (m)": np.append(ETA[:500], 5 + ETA[480:])}))
+
+
+def test_seconds_that_go_back_but_begin_no_burst():
+    check(xpalm.open_elevation(table({"t": (86300 + SECONDS) % 86400, "eta (m)": ETA})), 86300 + SECONDS, dated=False)
+    check(xpalm.open_elevation(table({"t": np.tile(SECONDS, 2), "eta (m)": np.tile(ETA, 2)})), dated=False)
+    with pytest.warns(xpalm.PalmWarning, match="wherever 'Station' changes"):
+        xpalm.open_elevation(table({"Station": BURST, "t": SAMPLE / 4, "eta (m)": ETA}))
+
+
+def test_a_rate_in_a_title():
+    Path("a.csv").write_text("# Sample rate: 4 Hz\neta (m)\n" + "\n".join(map(str, ETA)))
+    check(xpalm.open_elevation("a.csv"), dated=False)
+    with pytest.warns(xpalm.PalmWarning, match="states 4 Hz"):
+        check(xpalm.open_elevation("a.csv", sample_rate=2), 2 * SECONDS, dated=False)
 
 
 def test_files_at_different_rates_are_not_joined():
@@ -201,6 +217,8 @@ def test_a_noisy_basin_that_is_mostly_still_is_not_questioned():
         ({"t": np.arange(1, 901), "fs": 4, "eta_m": ETA}, {}, SECONDS, False),
         ({"record": np.c_[SECONDS, ETA], "units": "m"}, {}, SECONDS, False),
         ({"eta": MATRIX.T, "time": DATENUM + np.arange(3) / 72, "fs": 4, "units": "m"}, {}, IN_BURSTS, True),
+        ({"b": STRUCTS, "units": "m"}, {}, IN_BURSTS, False),
+        ({"T": 10 + ETA, "t": SECONDS, "eta": ETA, "units": "m"}, {}, SECONDS, False),
         ({"eta_bursts": MATRIX, "dt": 0.25, "units": "m"}, {}, WITH_TEN_MINUTES, False),
     ],
 )
@@ -208,7 +226,7 @@ def test_matlab(stored, saving, seconds, dated):
     savemat("a.mat", stored, **saving)
     record = xpalm.open_elevation("a.mat")
     check(record, seconds, dated)
-    assert record.source_not_understood == ""
+    assert record.source_not_understood == ("'T'" if "T" in stored else "")
 
 
 def test_matlabs_gauges_and_what_is_left_open(command):

@@ -41,16 +41,30 @@ def _leaves(name: str, value: Any) -> Iterator[tuple[str, Value]]:
     if type(value) is not np.ndarray or value.size == 0:
         yield name, None
     elif value.dtype.names:
-        for number, element in enumerate(value.ravel(), 1):
-            own = name if value.size == 1 else f"{name}({number})"
-            for field in value.dtype.names:
-                yield from _leaves(f"{own}.{field}", element[field])
+        yield from _leaves_of_structs(name, value.ravel())
     elif value.dtype == object and value.size == 1:
         yield from _leaves(name, value.item())
     elif value.dtype.kind == "U" and value.size == 1:
         yield name, str(value.item())
     else:
         yield name, value if value.dtype.kind in "fiub" else None
+
+
+def _leaves_of_structs(name: str, structs: Array) -> Iterator[tuple[str, Value]]:
+    """An array of structs whose fields are alike is one struct of matrices, with a row for each element."""
+    elements = [
+        dict(leaf for field in structs.dtype.names or () for leaf in _leaves(field, own[field])) for own in structs
+    ]
+    shapes = [{field: np.shape(value) for field, value in element.items()} for element in elements]  # type: ignore[arg-type]
+    if any(own != shapes[0] for own in shapes):
+        for number, element in enumerate(elements, 1):
+            yield from ((f"{name}({number}).{field}", value) for field, value in element.items())
+        return
+    for field in elements[0]:
+        values: list[Any] = [element[field] for element in elements]
+        are_numbers = all(isinstance(value, np.ndarray) for value in values)
+        is_one_setting = np.size(values[0]) == 1 and all(np.array_equal(value, values[0]) for value in values)
+        yield f"{name}.{field}", values[0] if is_one_setting else np.stack(values) if are_numbers else None
 
 
 def _read_with_scipy(path: Path) -> dict[str, Value]:

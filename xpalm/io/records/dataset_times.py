@@ -1,16 +1,12 @@
 """The times of a record in a dataset: along one dimension, or as bursts with samples in each."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
-from ...errors import SpectrumError, UnitsError
-from ...quantities import as_array
+from ...errors import SpectrumError
 from ...theory.arrays import Array
 from ...units import units_of
-from ..tables.account import Account, tell
+from ..tables.account import Account
 from ..tables.choices import mapping_text
 from ..tables.dates import from_seconds
 from ..tables.day_numbers import read_clock
@@ -18,53 +14,34 @@ from ..tables.headers import parse_header, unit_kind, words_of
 from ..tables.roles import whole_words
 from .bursts import BURST, FEWEST_SAMPLES, SAMPLE, flattened
 from .stamps import STATED_RATE, seconds_of
-from .variables import TOLD, leaf_of, role_of
+from .stated_rates import stated_rate
+from .variables import TOLD, leaf_of, role_of, struct_of
 
-_RATE = r"fs|f samp\w*|sr|sf|(wave )?sampl(e|ing) (rate|freq\w*)|s rate|samp rate"
-_STEP = r"dt|delta t|time step|t step|sampl(e|ing) (interval|period|step)"
 _START = r"t 0|t start|(start|begin)( time| date)?|time start|(date )?time|date|datenum"
 _PLACES = r"(n|num )?(stations?|gau?ges?|probes?|sites?|nodes?|sensors?|channels?|points?|lat\w*|lon\w*|x|y)"
 _COUNTERS = r"samples?( number)?|index|count|obs|n|record"
 _SHORTEST_BURST_INTERVAL = 30.0  # s
+_VALUES_JUDGED = 1000
 
 
 def _says(pattern: str, name: object) -> bool:
     return whole_words(pattern).fullmatch(words_of(leaf_of(str(name)))) is not None
 
 
-def _rate_in(name: str, value: Any, units: str | None) -> float | None:
-    """In Hz, if this is a rate or a step. Its units may end its name or its value, and are otherwise Hz or s."""
-    header = parse_header(leaf_of(name))
-    for pattern, wanted, power in ((_RATE, "Hz", 1), (_STEP, "s", -1)):
-        if whole_words(pattern).fullmatch(header.wordings[0].words):
-            own = units or header.units
-            try:
-                number = float(as_array(f"{value} {own}" if own else str(value), name, wanted))
-            except (UnitsError, ValueError):
-                return None
-            return number**power if 0 < number < np.inf else None
-    return None
+def _runs_one_way(variable: xr.Variable) -> bool:
+    """T may as well be a temperature."""
+    if unit_kind(units_of(variable)) not in (None, unit_kind("s"), unit_kind("1")):
+        return False
+    steps = np.diff(variable.values.ravel()[:_VALUES_JUDGED].astype(float))
+    return variable.ndim > 1 or bool(min(np.sum(steps > 0), np.sum(steps < 0)) <= steps.size / FEWEST_SAMPLES)
 
 
-def _stated_rate(ds: xr.Dataset, attrs: Mapping[Any, Any], used: dict[str, str], account: Account) -> float | None:
-    """By the single numbers among the variables, or by the attributes."""
-    scalars = {str(name): own for name, own in ds.variables.items() if own.size == 1 and own.dtype.kind in "fiu"}
-    of_variables = {name: _rate_in(name, own.values.item(), units_of(own)) for name, own in scalars.items()}
-    of_attributes = {str(name): _rate_in(str(name), value, None) for name, value in attrs.items()}
-    rates = {name: rate for name, rate in (of_variables | of_attributes).items() if rate}
-    if not rates:
-        return None
-    first, rate = next(iter(rates.items()))
-    for name, other in rates.items():
-        if not np.isclose(other, rate, rtol=0.02):
-            tell(account, f"{first!r} gives {rate:g} Hz, but {name!r} {other:g} Hz. Neither is used as the rate.")
-            return None
-    used |= dict.fromkeys(rates, f"sample rate, {rate:g} Hz")
-    return rate
+def _only_counts(times: Array) -> bool:
+    return times.dtype.kind != "M" and bool(np.all(np.diff(times[:_VALUES_JUDGED]) == 1))
 
 
 class Timing:
-    """Finds the times of one record among a dataset's variables, and adds those that it takes to `used`."""
+    """Finds a record's times among a dataset's variables. It adds them to `used`, whose first entry is the gauge."""
 
     def __init__(self, ds: xr.Dataset, chosen: list[str] | None, used: dict[str, str], account: Account) -> None:
         self.ds, self.chosen, self.used, self.account = ds, chosen, used, account
@@ -74,9 +51,11 @@ class Timing:
         if variable.dtype.kind == "M" or name == "time":
             return True
         is_marked = variable.attrs.get("axis") == "T" or variable.attrs.get("standard_name") == "time"
-        is_named = role_of(leaf_of(name)) == "time" or " since " in str(variable.attrs.get("units"))
+        is_marked |= " since " in str(variable.attrs.get("units"))
         is_axis_in_seconds = name in self.ds.dims and unit_kind(units_of(variable)) == unit_kind("s")
-        return variable.dtype.kind in "fiu" and (is_marked or is_named or is_axis_in_seconds)
+        if variable.dtype.kind not in "fiu":
+            return False
+        return is_marked or is_axis_in_seconds or (role_of(leaf_of(name)) == "time" and _runs_one_way(variable))
 
     def _along(self, *dims: str) -> str | None:
         """The name of the times with just these dimensions."""
@@ -87,7 +66,13 @@ class Timing:
             if {dim for dim, size in self.ds.variables[name].sizes.items() if size > 1} == set(dims)
             and (self.chosen or self._is_time(name))
         ]
-        return min(found, key=lambda name: self.ds[name].dtype.kind != "M" and name != "time", default=None)
+        gauge = next(iter(self.used))
+
+        def doubt(name: str) -> tuple[bool, bool]:
+            is_plain = self.ds[name].dtype.kind == "M" or leaf_of(name) == "time"
+            return struct_of(name) != struct_of(gauge), not is_plain
+
+        return min(found, key=doubt, default=None)
 
     def _read(self, name: str, are_samples: bool = True) -> tuple[Array, str]:
         """Dates or seconds, and how they were read."""
@@ -115,20 +100,22 @@ class Timing:
         return values
 
     def _with_stated_rate(self, record: xr.DataArray) -> xr.DataArray:
-        rate = _stated_rate(self.ds, {**self.ds.attrs, **record.attrs}, self.used, self.account)
+        rate = stated_rate(self.ds, {**self.ds.attrs, **record.attrs}, self.used, self.account)
         return record.assign_attrs({STATED_RATE: rate}) if rate else record
 
     def _start(self) -> Array | None:
         """The one date at which a record begins, or a file's only burst."""
+        gauge = self.ds.variables[next(iter(self.used))]
         for name, variable in self.ds.variables.items():
-            is_start = variable.size == 1 and variable.dtype.kind in "Mfiu" and _says(_START, name)
+            dates_its_burst = variable.dtype.kind == "M" and bool(set(variable.dims) & set(gauge.dims))
+            is_start = variable.size == 1 and variable.dtype.kind in "Mfiu" and (dates_its_burst or _says(_START, name))
             if is_start and self._read(str(name), are_samples=False)[0].dtype.kind == "M":
                 return self._take(str(name), "start", are_samples=False)
         return None
 
     def _step_of(self, name: str) -> float:
         times = self._read(name, are_samples=False)[0]
-        return float(np.nanmedian(np.abs(np.diff(seconds_of(times[:1000])))))
+        return float(np.nanmedian(np.abs(np.diff(seconds_of(times[:_VALUES_JUDGED])))))
 
     def _burst_dimensions(self, record: xr.DataArray) -> tuple[str, str] | None:
         """Those of the bursts and of their samples, if the record has such."""
@@ -160,6 +147,8 @@ class Timing:
 
         of_bursts, of_samples = self._along(burst), self._along(sample)
         within = self._take(of_samples, "time within its burst") if of_samples else None
+        if of_samples and within is not None and _only_counts(within) and not units_of(self.ds.variables[of_samples]):
+            within, self.used[of_samples] = None, "the samples' numbers"
         if of_bursts and within is not None:
             starts = self._take(of_bursts, "time of each burst's start", are_samples=False)
             within = from_seconds(seconds_of(within)) if starts.dtype.kind == "M" else seconds_of(within)
@@ -197,14 +186,15 @@ class Timing:
         dim = self._time_dimension(record)
         times = self._times_along(dim, [str(other) for other in record.dims if other != dim])
         record = record.drop_vars(dim, errors="ignore").rename({dim: "time"} if dim != "time" else {})
-        only_counts = times is not None and times.dtype.kind != "M" and bool(np.all(np.diff(times[:1000]) == 1))
+        only_counts = times is not None and _only_counts(times)
         if times is None or only_counts or checks_the_rate:
             record = self._with_stated_rate(record)
-        if only_counts and _says(_COUNTERS, dim) and self.used.get(dim) == "time":
+        is_counter = _says(_COUNTERS, dim) or STATED_RATE in record.attrs
+        if only_counts and is_counter and self.used.get(dim) == "time":  # that is, with no units
             times, self.used[dim] = None, "the samples' numbers"
 
         is_one_burst = 1 in self.ds.variables[record.name].shape  # as where each burst has a file
-        needs_a_start = times is None or (times.dtype.kind != "M" and is_one_burst and not only_counts)
+        needs_a_start = times is None or (times.dtype.kind != "M" and is_one_burst)
         if needs_a_start and self.chosen != [] and (start := self._start()) is not None:
             times = np.full(record.sizes["time"], start) if times is None else start + from_seconds(times)
         return record if times is None else record.assign_coords(time=times)

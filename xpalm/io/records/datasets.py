@@ -15,7 +15,7 @@ from . import flags, instruments, upwards
 from .dataset_flags import flags_of, marks_of
 from .dataset_times import Timing
 from .joining import BURST_ATTRIBUTES
-from .variables import TOLD, chosen_variables, leaf_of, likely_gauges, plain_elevations, sense_of
+from .variables import TOLD, chosen_variables, leaf_of, likely_gauges, plain_elevations, sense_of, struct_of
 
 IGNORED = rf"{UNRELATED}|^wave|^xyz[XY]|^(lat|lon)\w*$|surge|sway|^(burst|sample)$"
 _CHUNK = 2**20  # samples
@@ -43,6 +43,10 @@ def _gauge_names(ds: xr.Dataset, chosen: dict[str, list[str]]) -> list[str]:
     if len({(ds[name].dims, ds[name].attrs.get("units")) for name in names}) > 1:
         raise SpectrumError(
             f"{' and '.join(names)} differ in shape or units. Choose one, as in {mapping_text(elevation=names[0])}."
+        )
+    if not named and len(set(map(struct_of, names))) > 1:
+        raise SpectrumError(
+            f"{' and '.join(names)} may differ in their times. Choose one, as in {mapping_text(elevation=names[0])}."
         )
     return names
 

@@ -33,7 +33,7 @@ _HARMLESS = (
     r"good|ok(ay)?|pass(ed)?|valid|correct|accept\w*|normal|nominal|none|unspecified|unknown|(value )?changed"
     r"|not (evaluated|used|checked|tested|applied)|un(checked|evaluated|tested|used)|no (qc|quality control)"
 )
-_LEGEND_ENTRY = re.compile(r"(?<![\w.])(-?\d+)\s*(?:[=:]|-\s|is\b|means\b)?\s*([A-Za-z][A-Za-z _-]*)")
+_LEGEND_ENTRY = re.compile(r"(?<![\w.])(-?\d+)\s*([=:]|-\s|is\b|means\b)?\s*([A-Za-z][A-Za-z _-]*)")
 
 
 def is_bad(meaning: str) -> bool | None:
@@ -50,9 +50,10 @@ def is_bad(meaning: str) -> bool | None:
 
 def legend_in(text: str) -> dict[int, str]:
     """The codes' meanings, from a text such as `0 = good, 1 = spike` or one that names a known scheme."""
-    legend = {int(code): meaning.strip() for code, meaning in _LEGEND_ENTRY.findall(text)}
-    if any(is_bad(meaning) is not None for meaning in legend.values()):
-        return legend
+    entries = _LEGEND_ENTRY.findall(text)
+    understood = [sign for _, sign, meaning in entries if is_bad(meaning) is not None]
+    if any(understood) or len(understood) > 1:  # a lone "1 passed" may be of anything
+        return {int(code): meaning.strip() for code, _, meaning in entries}
     return SHARED_CODES if whole_words(SCHEMES).search(words_of(text)) else {}
 
 

@@ -100,15 +100,17 @@ def with_repeats_told(record: xr.DataArray) -> xr.DataArray:
         record = noted(record, f"Samples with no time are left out: {missing:,}.")
     order = np.argsort(time, kind="stable")[: time.size - missing]
     steps = np.diff(seconds_of(time)[order])
-    repeats = np.flatnonzero(steps < np.median(steps[steps > 0]) / 2) if np.any(steps > 0) else []
-    if not len(repeats):
+    usual = np.median(steps[steps > 0]) if np.any(steps > 0) else 0
+    repeats = np.flatnonzero(steps < usual / 2)
+    if not repeats.size:
         return record
     kept, dropped = (
-        record.variable.isel(time=order[places]).transpose("time", ...) for places in (repeats, np.add(repeats, 1))
+        record.variable.isel(time=order[places]).transpose("time", ...) for places in (repeats, repeats + 1)
     )
-    is_lost = ((kept != dropped) & dropped.notnull()).values.reshape(len(repeats), -1).any(axis=1)
+    is_lost = ((kept != dropped) & dropped.notnull()).values.reshape(repeats.size, -1).any(axis=1)
     if not is_lost.any():
-        return noted(record, f"Samples that are there twice are kept once: {len(repeats):,}.")
+        record = record.isel(time=np.delete(order, repeats + 1))
+        return noted(record, f"Samples that are there twice are kept once: {repeats.size:,}.")
     first = time[order[repeats[is_lost.argmax()]]]
     return warned(
         record,

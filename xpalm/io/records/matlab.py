@@ -12,8 +12,10 @@ from ..files.matlab import Value, is_matlab, read_variables
 from ..formats import SIGNATURE, Format
 from ..tables.account import account_in
 from ..tables.choices import Choices, mapping_text
+from ..tables.dates import from_calendar, from_seconds
 from ..tables.headers import unit_kind, words_of
 from ..tables.roles import whole_words
+from . import nines
 from .bursts import FEWEST_SAMPLES
 from .datasets import read_dataset
 from .notes import noted
@@ -35,8 +37,16 @@ def _first_column_counts_up(matrix: Array) -> bool:
     return bool(np.mean(steps >= 0) > 0.99 and np.any(steps > 0))
 
 
+def _from_date_vectors(rows: Array) -> Array:
+    """MATLAB's datevec: from the year down to the second."""
+    return from_calendar(*rows[:, :3].T) + from_seconds(rows[:, 3:] @ np.array([3600, 60, 1]))
+
+
 def _variables(name: str, array: Array) -> dict[str, xr.Variable]:
     """A matrix that begins with its times is taken apart into those and the rest."""
+    array = array.squeeze()
+    if role_of(leaf_of(name)) == "time" and array.shape[1:] == (6,) and np.all(np.abs(array[:, 0] - 2000) < 100):
+        return {name: _as_variable(_from_date_vectors(array.astype(float)))}
     if array.ndim == 2 and 1 < min(array.shape) <= _MOST_COLUMNS and max(array.shape) >= FEWEST_SAMPLES:
         table = array if array.shape[0] > array.shape[1] else array.T
         if _first_column_counts_up(table) and not _first_column_counts_up(table[:, 1:]):
@@ -122,6 +132,8 @@ def read(file: InputFile, columns: Choices | None, use_flags: bool) -> xr.DataAr
     texts = [name for name, value in stored.items() if isinstance(value, str) and name not in of_units]
     account.not_understood += [repr(name) for name in unread + texts if repr(leaf_of(name)) not in str(account.used)]
     record = record.assign_attrs(account.attrs)
+    if (marked := nines.are_marks(record.values)).any():
+        record = noted(record.where(~marked), f"{abs(record.values[marked][0]):g} marks a missing value.")
     if only:
         record = noted(record, f"{only!r} is the only series, and is taken for the elevation.")
     if "gauge" in record.dims and "gauge" not in record.coords:

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ...errors import ArgumentError, SpectrumError, UnitsError
 from ...quantities import Physical, as_array
-from ...records.timing import on_even_times
+from ...records.timing import FLAGGED, on_even_times
 from ...units import conversion_factor, units_of
 from ..files.inputs import InputFile
 from ..files.netcdf import UndecodedTimesError, open_without_dates
@@ -105,6 +105,8 @@ def open_elevation(
     record = questioned(record.transpose("time", ...), step)
 
     record.time.attrs = {} if record.time.dtype.kind == "M" else {"units": "s"}
+    if FLAGGED in record.coords:
+        record[FLAGGED].attrs = {"units": "m", "long_name": "recorded elevation of flagged samples"}
     kept = {name: record.attrs[name] for name in _KEPT_ATTRS if name in record.attrs}
     source = account_in(record.attrs).attrs | {"source_format": source_format}
     return record.drop_attrs(deep=False).assign_attrs(_ATTRS | kept | source).rename("elevation")

@@ -41,11 +41,10 @@ ROLES = (
     ),
     Role(
         "flag",
-        r"\w*(flag|status|quality)\w*|qc|qartod|(is )?((in)?valid|bad|good)",
+        r"\w*(flag|status|quality)\w*|qc|qartod|^(is )?((in)?valid|bad|good)( data| sample)?$",
         kind="text",
         many=True,
         words=r"\w+",
-        unless="time|date",
     ),
     Role("burst", "burst", words=_OF_A_COUNTER, unless=f"{_NO_COUNTER}|sample"),
     Role("sample", "sample", words=f"{_OF_A_COUNTER}|burst", unless=_NO_COUNTER),

@@ -24,7 +24,7 @@ _FILTER = "spotter_filter"  # an attribute of a file's record, until it is corre
 _HEADER = re.compile(r".*GPS_Epoch_Time.*outz.*")
 
 
-def read(file: InputFile) -> xr.DataArray:
+def read(file: InputFile, use_flags: bool) -> xr.DataArray:
     """As it was logged. A letter after a row marks a filter that is starting, or a bad fix."""
     names = [name.strip() for name in _HEADER.findall(file.head)[0].split(",") if name.strip()]
     clock, height = (next(n for n, name in enumerate(names) if start in name) for start in ("GPS_Epoch_Time", "outz"))
@@ -44,7 +44,7 @@ def read(file: InputFile) -> xr.DataArray:
     record = xr.DataArray(
         np.array(heave), {"time": from_unix(np.array(seconds))}, attrs={"units": "mm"} | account.attrs
     )
-    record = from_instrument(with_marks(record, np.array(marks, bool)), BUOY, "it is a Spotter's file")
+    record = from_instrument(with_marks(record, np.array(marks, bool) & use_flags), BUOY, "it is a Spotter's file")
 
     kind, reason = filter_of(file.path)
     if kind is None:

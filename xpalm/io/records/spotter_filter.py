@@ -31,6 +31,7 @@ _SECTIONS = {
 _BEFORE_1_5 = {"1446abc", "928d2ae", "9beadbe", "2fdc90", "340b03f", "82755ae"}  # the firmware that is not corrected
 _HEAD_OF_A_LOG = 16_000  # characters, among which the firmware names itself after a start
 _MEMORY = 1000  # samples, after which the filter's response has fallen below a billionth
+_USUAL = (0.5, 99.5)  # percentiles of the sound samples. Their extremes may be faults that the buoy missed.
 _MOST_BRIDGED = 2  # skipped samples. Across more, a straight line is no better than the mean level.
 
 
@@ -64,7 +65,7 @@ def run_backwards(seconds: Array, values: Array, is_flagged: Array, kind: int) -
     # A wild value that is flagged must not ring on in its sound neighbours.
     is_known = np.isfinite(values)
     sound = values[is_known & ~is_flagged]
-    tamed = np.clip(values, sound.min(), sound.max()) if sound.size else values
+    tamed = np.where(is_flagged, np.clip(values, *np.percentile(sound, _USUAL)), values) if sound.size else values
 
     steps = np.clip(np.round(np.diff(seconds) / STEP), 1, _MEMORY).astype(int)
     places = np.append(0, np.cumsum(steps))

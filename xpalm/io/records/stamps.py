@@ -17,9 +17,10 @@ STATED_RATE = "stated_rate"  # an attribute that a reader may add: the rate that
 RATES_AGREE = 0.02  # the share by which two rates may differ
 _SLAB = 2**20  # samples, so that a long record's times are not copied whole
 _EVEN = 0.2  # of a step: by this much steps may differ before the stamps need any care
-_SHORTEST_BURST = 10.0  # s. A stamp that fewer samples share is a rounded one.
+_COARSEST_ROUNDING = 61.0  # s. Stamps that lie further apart are not rounded ones, but the starts of bursts.
 _FEWEST_ODD_STEPS = 10  # and one in a hundred. A few long steps are skipped samples, and no sign of rounding.
-_SECONDS_IN_UNITS = (1, 60, 3600, 86_400)
+_DAY = 86_400.0  # s
+_SECONDS_IN_UNITS = (1, 60, 3600, _DAY)
 
 
 def seconds_of(time: Array) -> Array:
@@ -81,7 +82,7 @@ def _from_shared_stamps(record: xr.DataArray, rate: float | None) -> xr.DataArra
 
     durations = lengths / rate
     have_pauses = np.median(durations) < (1 - RATES_AGREE) * interval and np.all(durations[:-1] <= intervals + 1)
-    if have_pauses and np.median(durations) >= _SHORTEST_BURST:
+    if have_pauses and (interval > _COARSEST_ROUNDING or SAMPLE in record.coords):
         record = _with_seconds(record, seconds + bursts.places_in_bursts(record, firsts) / rate)
         return noted(record, "Each time is taken as the start of a burst.")
 
@@ -104,7 +105,9 @@ def _at_given_rate(record: xr.DataArray, rate: float, is_the_users: bool) -> xr.
     if time.dtype.kind != "M" and np.all(steps == 1):
         return at_rate(record, rate, None)
     usual = np.nanmedian(np.abs(steps))
-    if abs(steps.sum() - steps.size / rate) <= max(usual, 1 / rate) and (is_the_users or are_even(time)):
+    spans_agree = abs(steps.sum() - steps.size / rate) <= max(usual, 1 / rate)
+    skips_samples = abs(usual * rate - 1) < 1e-3 and steps.min() > 0.9 * usual and steps.max() > 1.5 * usual
+    if spans_agree and not skips_samples and (is_the_users or are_even(time)):
         return at_rate(record, rate, time[0])
     record = _unrounded(record, is_sure=True)
     usual = np.nanmedian(np.abs(np.diff(seconds_of(record.time.values))))
@@ -160,11 +163,17 @@ def _unrounded(record: xr.DataArray, is_sure: bool) -> xr.DataArray:
     return noted(record, message)
 
 
+def _over_midnight(seconds: Array) -> Array:
+    """Seconds of the day, which go back by a whole day, have begun the next one."""
+    new_days = np.abs(np.diff(seconds, prepend=seconds[0]) + _DAY) < _COARSEST_ROUNDING
+    return seconds + _DAY * np.cumsum(new_days) if np.nanmax(seconds) <= _DAY else seconds
+
+
 def _from_stamps(record: xr.DataArray, rate: float | None, is_the_users: bool) -> xr.DataArray:
     if are_even(record.time.values):
         return record if rate is None else _at_given_rate(record, rate, is_the_users)
     if record.time.dtype.kind != "M":
-        seconds = record.time.values
+        seconds = _over_midnight(record.time.values)
         firsts = bursts.restarts(record, seconds)
         if rate is not None and firsts.size > 1 and np.all(np.delete(np.diff(seconds), firsts[1:] - 1) == 1):
             seconds = (seconds - seconds.min()) / rate  # they merely count
@@ -177,8 +186,10 @@ def _from_stamps(record: xr.DataArray, rate: float | None, is_the_users: bool) -
 
 def with_true_times(record: xr.DataArray, rate: float | None) -> xr.DataArray:
     """In dates or seconds. `rate` is the user's, in Hz, and counts before the file's own."""
-    is_the_users = rate is not None
-    rate = rate or record.attrs.get(STATED_RATE)
+    is_the_users, stated = rate is not None, record.attrs.get(STATED_RATE)
+    if rate and stated and abs(stated / rate - 1) > RATES_AGREE:
+        record = warned(record, f"sample_rate is {rate:g} Hz and is used, but the file states {stated:g} Hz.")
+    rate = rate or stated
     if "time" in record.coords and record.sizes["time"]:
         record = _in_seconds_or_dates(record)
     if "time" not in record.coords:

@@ -21,12 +21,19 @@ def _bare_name(column: Column) -> str:
     return re.split(r"[(\[]", column.header)[0]
 
 
+def _said_in_titles(reading: Reading, column: Column) -> str:
+    """The sentences that name the column, each with those after it that begin with a code."""
+    name, found, follows = whole_words(words_of(_bare_name(column)) + "s?"), [], False
+    for sentence in sentences([line for line in reading.table.prose if not is_header(reading, line)]):
+        follows = bool(name.search(words_of(sentence))) or (follows and sentence[0].isdigit())
+        found += [sentence] * follows
+    return "; ".join(found)
+
+
 def _legend(reading: Reading, column: Column) -> dict[int, str]:
-    """By the user's word, the header, the sentences that name the column, or its name."""
-    name = whole_words(words_of(_bare_name(column)) + "s?")
-    lines = [line for line in reading.table.prose if name.search(words_of(line)) and not is_header(reading, line)]
+    """By the user's word, the header, the titles, or its name."""
     in_brackets = column.header.removeprefix(_bare_name(column))
-    stated = (flags.legend_in(text) for text in (column.told, in_brackets, "; ".join(sentences(lines))))
+    stated = (flags.legend_in(text) for text in (column.told, in_brackets, _said_in_titles(reading, column)))
     by_scheme = flags.SHARED_CODES if whole_words(flags.SCHEMES).search(words_of(column.header)) else {}
     return next(filter(None, stated), by_scheme or flags.legend_by_name(_bare_name(column)))
 

@@ -1,15 +1,19 @@
 """The times of a record in a table, and the numbers of its bursts and samples."""
 
+import re
+
 import numpy as np
 
 from ...theory.arrays import Array
 from ..tables.columns import Column
 from ..tables.dates import from_seconds
-from ..tables.headers import unit_kind
+from ..tables.headers import parse_header, unit_kind
 from ..tables.reading import Reading
 from ..tables.time_columns import TimeColumns
 from ..tables.times import clock_of, read_times
+from ..tables.titles import fields
 from .bursts import BURST, FEWEST_SAMPLES, SAMPLE
+from .stated_rates import rate_in
 
 _SIGNAL_ROWS = 2000  # by which a column is judged
 
@@ -17,7 +21,7 @@ _SIGNAL_ROWS = 2000  # by which a column is judged
 def counts_up(column: Column) -> bool:
     """A surface goes up and down, so a column that only rises is a clock."""
     values = column.values
-    return column.is_numeric and bool(np.mean(np.diff(values[:_SIGNAL_ROWS]) >= 0) > 0.99 and values[-1] > values[0])
+    return column.is_numeric and bool(values[-1] > values[0] and np.mean(np.diff(values[:_SIGNAL_ROWS]) >= 0) > 0.99)
 
 
 def _is_in_units_of_time(column: Column) -> bool:
@@ -73,15 +77,47 @@ def _times(reading: Reading) -> Array | None:
     return times if within_bursts is None else times + from_seconds(within_bursts)
 
 
+def _warn_of_stacked_gauges(reading: Reading, times: Array) -> None:
+    """A column that changes just where the seconds start afresh may name bursts, but also gauges or stations."""
+    restarts = times[1:] < times[:-1]
+    for column in reading.assignment.unknown if restarts.any() and times.dtype.kind != "M" else ():
+        labels = column.keywords()
+        if np.array_equal(labels[1:] != labels[:-1], restarts):
+            reading.warn(
+                f"The times start afresh wherever {column.label} changes, and the parts are read as bursts of one "
+                f"gauge. If so, pass {reading.assignment.fix('burst', column)}. Otherwise give each its own column."
+            )
+
+
+def rate_in_titles(reading: Reading) -> float | None:
+    """In Hz, from a line such as `Sample rate: 2 Hz`. A bare number could be in any units."""
+    for name, text in fields(reading.table.titles).items():
+        has_units = re.search("[A-Za-z]", text) or parse_header(name).units
+        if has_units and (rate := rate_in(name, text, None)):
+            reading.note(f"The title gives a sample rate of {rate:g} Hz.")
+            return rate
+    return None
+
+
 def coordinates(reading: Reading) -> dict[str, tuple[str, Array]]:
     """Those along `time` that the table has: the times themselves, and the numbers of bursts and samples."""
     times = _times(reading)
     found = {} if times is None else {"time": times}
-    has_one_stamp_for_many = times is not None and FEWEST_SAMPLES * np.mean(times[1:] > times[:-1]) < 1
+    has_one_stamp_for_many = times is not None and FEWEST_SAMPLES * np.sum(times[1:] != times[:-1]) < times.size
     if times is None and "burst" in reading:
         found[BURST] = reading.columns("burst")[0].keywords()
     if "sample" in reading and (BURST in found or has_one_stamp_for_many):
         found[SAMPLE] = reading.columns("sample")[0].numbers()
+    elif (
+        times is None and "sample" in reading and np.any(np.diff(reading.assignment.candidates["sample"][0].values) < 0)
+    ):
+        fix = reading.assignment.fix("burst")
+        reading.note(
+            f"{reading.label('sample')} starts afresh, but the samples are taken to run on. "
+            f"If they are in bursts, name those with {fix}."
+        )
+    if times is not None and "burst" not in reading:
+        _warn_of_stacked_gauges(reading, times)
     reading.ignore("burst")
     reading.ignore("sample")
     return {name: ("time", values) for name, values in found.items()}

@@ -13,14 +13,15 @@ from ..tables.choices import Choices
 from ..tables.columns import Column
 from ..tables.opening import find_layout, headers_of, load_table, roles_named
 from ..tables.reading import Reading
-from . import instruments, upwards
+from . import instruments, nines, upwards
+from .bursts import SAMPLE
 from .flags import with_marks
 from .roles import IGNORED, ROLES
+from .stamps import STATED_RATE
 from .table_flags import is_header, marks_in
-from .table_times import coordinates, counts_up
+from .table_times import coordinates, counts_up, rate_in_titles
 
 _SPOTTER_PARSER = "year month day hour min sec msec x y z"  # the header of its displacement.csv
-_NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)
 
 
 def _sureness(file: InputFile) -> float:
@@ -78,17 +79,17 @@ def _counts_down(reading: Reading, role: str, column: Column) -> bool:
         reading.warn(
             f"The file says {frame[0]!r}, but {column.label} is read as upwards. Say which with {fix} or (up)."
         )
+    is_unnamed = role == "elevation" and not upwards.names_an_elevation(column.header)
+    if is_unnamed and (distance := reading.said(upwards.DISTANCE_IN_PROSE)):
+        doubt = upwards.either_way(column.label, False, reading.assignment.fix(role, column, "(down)"))
+        reading.warn(f"The file says {distance[0]!r}. {doubt}")
     is_chosen = role in reading.assignment.chosen
     return role == "air_gap" and (is_chosen or not upwards.names_an_elevation(column.header))
 
 
 def _without_marks(reading: Reading, column: Column) -> Array:
-    """Nines mark a missing sample only far outside the waves, since a record in mm may reach -999."""
     values = column.numbers()
-    if not np.any(marked := np.isin(np.abs(values), _NINES)) or marked.all():
-        return values
-    low, high = np.nanpercentile(values[~marked], [1, 99])
-    marked &= (values < low - 5 * (high - low)) | (values > high + 5 * (high - low))
+    marked = nines.are_marks(values)
     if marked.any():
         reading.note(f"{values[marked][0]:g} in {column.label} marks a missing value.")
     return np.where(marked, np.nan, values)
@@ -106,6 +107,7 @@ def _with_instrument(record: xr.DataArray, reading: Reading, gauges: list[Column
 def read(file: InputFile, columns: Choices | None, use_flags: bool) -> xr.DataArray:
     reading = Reading(load_table(file, find_layout(file, None, fewest=1)), ROLES, columns, IGNORED)
     along_time = coordinates(reading)
+    rate = rate_in_titles(reading) if "time" not in along_time or SAMPLE in along_time else None
     role, gauges = _gauges(reading)
     marks = marks_in(reading, gauges) if use_flags else None
     if not use_flags:
@@ -120,7 +122,9 @@ def read(file: InputFile, columns: Choices | None, use_flags: bool) -> xr.DataAr
         values.append(_without_marks(reading, column) * (-factor if is_down else factor))
     names = [column.parsed_header.name if own else column.header for column, own in zip(gauges, units, strict=True)]
     labels = names if all(names) and len(set(names)) == len(names) else list(range(1, len(names) + 1))
-    attrs = ({"units": str(common)} if all(units) else {}) | reading.account.attrs
+    attrs: dict[str, object] = {}
+    attrs |= ({"units": str(common)} if all(units) else {}) | reading.account.attrs
+    attrs |= {STATED_RATE: rate} if rate else {}
     record = xr.DataArray(np.transpose(values), {"gauge": labels}, ("time", "gauge"), attrs=attrs)
     record = record if marks is None else with_marks(record, marks)
     record = record.squeeze("gauge", drop=True) if len(gauges) == 1 else record

@@ -10,6 +10,7 @@ DISTANCE = r"air gap|distance|range|ullage|depth to( the)? (water|surface)"
 SIGN_IN_PROSE = (
     r"(positive|\+ve|measured)\W+(is\W+)?(down|up)(wards?)?\b|\b(down|up)(wards?)?\W+(is\W+)?(positive|\+ve)"
 )
+DISTANCE_IN_PROSE = r"air[ _-]?gaps?\b(?![^.;,]*\d)|(distance|range)s? (from|to) [a-z ]*(surface|water)\b(?![^.;,]*\d)"
 
 _UP = r"up(wards?)?"
 _AIMED = r"(looking|facing|pointing)"
@@ -22,13 +23,13 @@ _FROM_BELOW = (
 )
 _ELEVATION = r"elev\w*|eta|heave|level|height|displacement"
 # In "elevation from the air gap" or "level by range finder", the distance is only how it was measured.
-_AS_A_MEANS = rf"(from|by|using) (\w+ ){{0,2}}({DISTANCE})|({DISTANCE}) (finder|sensor|radar|laser|gauge|meter)"
+_AS_A_MEANS = rf"(from|by|using) (\w+ ){{0,2}}({DISTANCE})|range finder"
 
 
 class Sense(NamedTuple):
     is_down: bool
     is_stated: bool  # in so many words, and not only by being called a distance
-    is_contradicted: bool = False  # an air gap that is said to be positive up, which could mean either
+    is_contradicted: bool = False  # an air gap that is also called positive up, or an elevation
 
 
 def sense_in(text: str) -> Sense | None:
@@ -40,8 +41,10 @@ def sense_in(text: str) -> Sense | None:
     is_air_gap = whole_words(_AIR_GAP).search(words) is not None
     if whole_words(_UP).search(words):
         return Sense(False, True, is_air_gap)
-    if is_air_gap or whole_words(DOWN).search(words):
+    if whole_words(DOWN).search(words):
         return Sense(True, True)
+    if is_air_gap:
+        return Sense(True, True, whole_words(r"elev\w*|eta").search(words) is not None)
     if not whole_words(DISTANCE).search(words):
         return None
     if whole_words(_FROM_BELOW).search(all_words):

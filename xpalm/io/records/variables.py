@@ -28,6 +28,10 @@ def leaf_of(name: str) -> str:
     return name.rpartition(".")[2]
 
 
+def struct_of(name: str) -> str:
+    return name.rpartition(".")[0]
+
+
 def role_of(text: str, units: str | None = None) -> str | None:
     """The role of a column with this header, if all its words are understood."""
     match = best_match(ROLES, parse_header(text), IGNORED) if text else None

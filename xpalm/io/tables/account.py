@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,7 +40,7 @@ class Account:
         }
 
 
-def account_in(*attrs: Mapping[Hashable, Any]) -> Account:
+def account_in(*attrs: Mapping[Any, Any]) -> Account:
     """That which the attributes of one or more results hold, together."""
     lists = (
         [entry for own in attrs for entry in str(own.get(name, "")).split(_BETWEEN_ENTRIES) if entry]
