@@ -85,6 +85,7 @@ def test_flags_of_unknown_meaning_warn_until_it_is_given():
     ("header", "good", "bad", "title"),
     [
         ("Status", "OK", "Suspect", ""),
+        ("Flag (X=bad)", "", "X", ""),
         ("QARTOD flag", 1, 4, ""),
         ("Flag (1=good 0=bad)", 1, 0, ""),
         ("Flag", 0, 2, "# Flag: 0 = good, 2 = spike\n"),

@@ -184,6 +184,13 @@ def test_a_rate_in_a_title():
         check(xpalm.open_elevation("a.csv", sample_rate=2), 2 * SECONDS, dated=False)
 
 
+def test_a_stated_rate_mends_a_counter_but_not_seconds():
+    for units, seconds in (({}, SECONDS), ({"units": "s"}, 4 * SECONDS)):
+        time = {"time": ("time", np.arange(900), units)}
+        xr.Dataset({"eta": ("time", ETA, {"units": "m"})}, time, {"sample_rate": 4}).to_netcdf(f"{len(units)}.nc")
+        check(xpalm.open_elevation(f"{len(units)}.nc"), seconds, dated=False)
+
+
 def test_files_at_different_rates_are_not_joined():
     table({"Time (s)": SECONDS, "eta (m)": ETA})
     table({"Time (s)": 225 + 2 * SECONDS[:150], "eta (m)": ETA[:150]}, "b.csv")

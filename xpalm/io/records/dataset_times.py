@@ -131,10 +131,9 @@ class Timing:
             return (burst, sample) if min(steps) > 0 else None
         pairs = [(burst, sample) for burst, sample in (dims, dims[::-1]) if record.sizes[sample] >= FEWEST_SAMPLES]
         for burst, sample in pairs:
-            name = self._along(burst)
-            if _says(r"(n )?(bursts?|ensembles?)( \w+)?", burst) or (
-                name and self._step_of(name) >= _SHORTEST_BURST_INTERVAL
-            ):
+            starts = self._along(burst)
+            have_starts = starts and (_says("samples?", sample) or self._step_of(starts) >= _SHORTEST_BURST_INTERVAL)
+            if have_starts or _says(r"(n )?(bursts?|ensembles?)( \w+)?", burst):
                 return burst, sample
         return pairs[0] if pairs and "burst" in f"{told} {words_of(str(record.name))}" else None
 
@@ -174,9 +173,12 @@ class Timing:
     def _times_along(self, dim: str, other_dims: list[str]) -> Array | None:
         if name := self._along(dim):
             return self._take(name)
-        if name := self._along(dim, *other_dims):  # the same for each gauge
+        if name := self._along(dim, *other_dims):
             times = xr.Variable(self.ds.variables[name].squeeze().dims, self._take(name))
-            return times.isel(dict.fromkeys(other_dims, 0)).values
+            first = times.isel(dict.fromkeys(other_dims, 0))
+            if not times.broadcast_equals(first):
+                raise SpectrumError(f"The gauges differ in their times, {name!r}. Save each in a file of its own.")
+            return first.values
         if self.chosen and self._start() is None:
             raise SpectrumError(f"{mapping_text(time=self.chosen[0])} names times that are not as many as the samples.")
         is_axis = dim in self.ds.coords and self.chosen is None and self.ds[dim].dtype.kind in "fium"
@@ -186,12 +188,12 @@ class Timing:
         dim = self._time_dimension(record)
         times = self._times_along(dim, [str(other) for other in record.dims if other != dim])
         record = record.drop_vars(dim, errors="ignore").rename({dim: "time"} if dim != "time" else {})
-        only_counts = times is not None and _only_counts(times)
-        if times is None or only_counts or checks_the_rate:
+        without_units = next((name for name, use in self.used.items() if use == "time"), None)
+        could_count = without_units is not None and times is not None and _only_counts(times)
+        if times is None or could_count or checks_the_rate:
             record = self._with_stated_rate(record)
-        is_counter = _says(_COUNTERS, dim) or STATED_RATE in record.attrs
-        if only_counts and is_counter and self.used.get(dim) == "time":  # that is, with no units
-            times, self.used[dim] = None, "the samples' numbers"
+        if could_count and (_says(_COUNTERS, without_units) or STATED_RATE in record.attrs):
+            times, self.used[str(without_units)] = None, "the samples' numbers"
 
         is_one_burst = 1 in self.ds.variables[record.name].shape  # as where each burst has a file
         needs_a_start = times is None or (times.dtype.kind != "M" and is_one_burst)

@@ -9,7 +9,7 @@ from ...errors import SpectrumError
 from ...theory.arrays import Array
 from ..files.inputs import InputFile
 from ..files.matlab import Value, is_matlab, read_variables
-from ..formats import SIGNATURE, Format
+from ..formats import Format
 from ..tables.account import account_in
 from ..tables.choices import Choices, mapping_text
 from ..tables.dates import from_calendar, from_seconds
@@ -22,6 +22,7 @@ from .notes import noted
 from .roles import IGNORED
 from .variables import leaf_of, likely_gauges, plain_elevations, role_of
 
+_SURENESS = 0.8  # under a signature's, so that a plugin can claim its own producer's MATLAB files
 _MOST_COLUMNS = 64  # of a matrix that is a table, with its times in the first
 
 
@@ -143,4 +144,4 @@ def read(file: InputFile, columns: Choices | None, use_flags: bool) -> xr.DataAr
     return record
 
 
-FORMAT = Format("a record in a MATLAB file", "record", lambda file: SIGNATURE * is_matlab(file.path), read)
+FORMAT = Format("a record in a MATLAB file", "record", lambda file: _SURENESS * is_matlab(file.path), read)

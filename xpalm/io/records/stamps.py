@@ -102,7 +102,7 @@ def _at_given_rate(record: xr.DataArray, rate: float, is_the_users: bool) -> xr.
     """The rate mends times that are rounded or merely count, and must agree with others."""
     time = record.time.values
     steps = np.diff(seconds_of(time))
-    if time.dtype.kind != "M" and np.all(steps == 1):
+    if is_the_users and time.dtype.kind != "M" and np.all(steps == 1):
         return at_rate(record, rate, None)
     usual = np.nanmedian(np.abs(steps))
     spans_agree = abs(steps.sum() - steps.size / rate) <= max(usual, 1 / rate)

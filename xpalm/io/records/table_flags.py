@@ -44,19 +44,25 @@ def is_header(reading: Reading, line: str) -> bool:
     return bool(names) and all(name in line for name in names)
 
 
+def _words_as_codes(column: Column, legend: dict[int, str]) -> tuple[Array, dict[int, str]]:
+    """Flags in words or letters as numbers, with their legend. They mean what is said, as in (X=bad), or themselves."""
+    texts = column.keywords()
+    codes, words = pd.factorize(np.where(texts == "", None, texts))  # type: ignore[call-overload]
+    entries = re.findall(r"(\w+) *= *([a-z_ ]+)", f"{column.header} {column.told}".lower())
+    if stated := dict(entries):
+        words = [*words, *(word for word in stated if word not in words)]
+        legend = {code: stated[word] for code, word in enumerate(words) if word in stated}
+    elif set(words) <= {"true", "false"}:
+        legend = {code: legend.get(int(word == "true"), "") for code, word in enumerate(words)}
+    else:
+        legend = dict(enumerate(words))
+    return np.where(codes < 0, np.nan, codes), legend
+
+
 def _bad_rows(reading: Reading, column: Column) -> Array | None:
     """None unless every flag that occurs is understood."""
     legend = _legend(reading, column)
-    if column.is_numeric:
-        codes = column.values
-    else:
-        words = column.keywords()
-        verdicts = {word: flags.is_bad(word) for word in pd.unique(words) if word}
-        if None not in verdicts.values():
-            return np.isin(words, [word for word, is_bad in verdicts.items() if is_bad])
-        if not set(verdicts) <= {"true", "false"}:
-            return None
-        codes = np.where(words == "", np.nan, words == "true")
+    codes, legend = (column.values, legend) if column.is_numeric else _words_as_codes(column, legend)
     bad, unknown = flags.sorted_codes(pd.unique(codes), legend)
     return None if unknown else np.isin(codes, bad)
 
@@ -84,8 +90,8 @@ def marks_in(reading: Reading, gauges: list[Column]) -> Array:
             marks[:, places] |= bad[:, None]
             used.append(column)
         elif pd.unique(column.values if column.is_numeric else column.texts()).size > 1:
-            fix = reading.assignment.fix
-            reading.warn(flags.not_applied(column.label, fix("flag", column, "(0=good)"), fix("ignore", column)))
+            fix, example = reading.assignment.fix, "(0=good)" if column.is_numeric else "(WORD=bad)"
+            reading.warn(flags.not_applied(column.label, fix("flag", column, example), fix("ignore", column)))
     if used:
         reading.take_whole("flag", used)
     return marks
