@@ -253,6 +253,14 @@ def test_matlabs_gauges_and_what_is_left_open(command):
         xpalm.open_elevation("a.mat", units="m")
 
 
+def test_spectra_in_a_matlab_file_are_no_record(command):
+    pytest.importorskip("wavespectra")
+    frequency = np.arange(5, 40) / 100
+    density = np.exp(-(((frequency - 0.1) / 0.02) ** 2))[None, :, None] * np.ones((1, 1, 24))
+    savemat("a.mat", {"td": [[2021, 3, 4, 6, 0, 0]], "fd": frequency, "thetad": 15 * np.arange(24), "spec2d": density})
+    assert "xwaves" in command("info a.mat")
+
+
 def test_matlab_in_hdf5():
     with netCDF4.Dataset("a.h5", "w") as root:
         struct = root.createGroup("data")

@@ -16,6 +16,7 @@ Value = Array | str | None
 """Real numbers in MATLAB's own shape, or a line of text. None stands for anything else, such as an object."""
 
 _HEADER_BYTES = 128
+_DAMAGE = (OSError, ValueError, TypeError, IndexError, RuntimeError, zlib.error)  # what the readers raise on it
 _VERSION_4_TYPES = {order + 10 * precision + kind for order in (0, 1000) for precision in range(6) for kind in (0, 1)}
 
 
@@ -106,13 +107,23 @@ def _read_hdf5(path: Path) -> dict[str, Value]:
             return dict(_leaves_in_hdf5("", root))
 
 
+def names_in(path: Path) -> list[str]:
+    """Without reading the values. There are none for version 7.3, or for a file that is damaged."""
+    from scipy.io.matlab import MatReadError, whosmat
+
+    try:
+        return [name for name, _, _ in whosmat(path, appendmat=False)]
+    except (MatReadError, *_DAMAGE):
+        return []
+
+
 def read_variables(path: Path) -> dict[str, Value]:
     """By their names in MATLAB, as `eta` or `data.eta`."""
     from scipy.io.matlab import MatReadError
 
     try:
         return _read_hdf5(path) if _header(path).startswith(b"MATLAB 7.3") else _read_with_scipy(path)
-    except (MatReadError, OSError, ValueError, TypeError, IndexError, RuntimeError, zlib.error) as error:
+    except (MatReadError, *_DAMAGE) as error:
         raise SpectrumError(
             f"This MATLAB file is truncated or damaged, or holds what cannot be read ({error}). Save the record again "
             "as plain arrays, as in save('record.mat', 't', 'eta', '-v7')."

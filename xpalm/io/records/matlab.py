@@ -8,8 +8,8 @@ import xarray as xr
 from ...errors import SpectrumError
 from ...theory.arrays import Array
 from ..files.inputs import InputFile
-from ..files.matlab import Value, is_matlab, read_variables
-from ..formats import Format
+from ..files.matlab import Value, is_matlab, names_in, read_variables
+from ..formats import LAST_RESORT, Format
 from ..tables.account import account_in
 from ..tables.choices import Choices, mapping_text
 from ..tables.dates import from_calendar, from_seconds
@@ -22,7 +22,7 @@ from .notes import noted
 from .roles import IGNORED
 from .variables import leaf_of, likely_gauges, plain_elevations, role_of
 
-_SURENESS = 0.8  # under a signature's, so that a plugin can claim its own producer's MATLAB files
+_SURENESS = 0.95  # under a signature's, so that a plugin can claim its own producer's MATLAB files
 _MOST_COLUMNS = 64  # of a matrix that is a table, with its times in the first
 
 
@@ -117,6 +117,13 @@ def _only_series(ds: xr.Dataset, columns: Choices) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
+def _sureness(file: InputFile) -> float:
+    if not is_matlab(file.path):
+        return 0
+    holds_spectra = "spec2d" in names_in(file.path)  # as those of XWaves do
+    return LAST_RESORT if holds_spectra else _SURENESS
+
+
 def read(file: InputFile, columns: Choices | None, use_flags: bool) -> xr.DataArray:
     stored = read_variables(file.path)
     ds, of_units = _dataset(stored)
@@ -144,4 +151,4 @@ def read(file: InputFile, columns: Choices | None, use_flags: bool) -> xr.DataAr
     return record
 
 
-FORMAT = Format("a record in a MATLAB file", "record", lambda file: _SURENESS * is_matlab(file.path), read)
+FORMAT = Format("a record in a MATLAB file", "record", _sureness, read)
