@@ -19,6 +19,7 @@ from .io.scatter.opening import open_scatter
 from .io.spectra.opening import open_spectra
 from .quantities import in_units
 from .records.counting import count_waves
+from .records.suspects import suspect_waves
 from .records.welch import estimate_spectra
 from .registry import estimators, register
 from .selections import standard_error
@@ -89,6 +90,7 @@ __all__ = [
     "return_level",
     "slepian_model",
     "standard_error",
+    "suspect_waves",
     "testing",
     "tma",
     "torsethaugen",

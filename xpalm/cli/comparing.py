@@ -1,5 +1,8 @@
 """`xpalm compare`: a measured record beside the prediction."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +14,9 @@ from ..climate import comparison
 from ..errors import ArgumentError
 from ..io.files.paths import find_files, names_of
 from ..io.records.opening import open_elevation
-from . import figures
+from ..records.suspects import suspect_waves
+from ..records.telling import IN_QUESTION
+from . import comparison_text, figures
 from .options import column_option, parse_columns, parse_interval
 from .plotting import check_figure_path, check_table_path, save, without_a_screen
 
@@ -36,6 +41,25 @@ def _table(counts: xr.Dataset) -> pd.DataFrame:
     return pd.concat(parts, names=["quantity", "share_of_hs"])
 
 
+def _times(texts: tuple[str, ...]) -> list[str | slice]:
+    """As `keep` and `drop` take them."""
+    return [slice(*(end or None for end in text.split("/", 1))) if "/" in text else text for text in texts]
+
+
+@contextmanager
+def _without_waves_in_warnings() -> Iterator[None]:
+    """The warning names a few high waves, for Python. Here a table of them follows."""
+    show = warnings.showwarning
+
+    def show_the_rest(message: Warning | str, *details: Any, **more: Any) -> None:
+        if rest := str(message).partition(IN_QUESTION)[0].strip():
+            show(rest, *details, **more)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show_the_rest  # type: ignore[assignment]
+        yield
+
+
 @click.command()
 @click.argument("files", nargs=-1, required=True)
 @click.option("-o", "--output", type=click.Path(path_type=Path), help="The figure.  [default: NAME-compare.png]")
@@ -48,22 +72,55 @@ def _table(counts: xr.Dataset) -> pd.DataFrame:
 @click.option("--depth", metavar="VALUE", help="By default deep water.")
 @click.option("--spreading", metavar="S", help="Of cos(Δθ/2)^2s, for the skewness. By default long-crested.")
 @click.option("--skewness", metavar="VALUE", help="In place of that from the spectra.")
-@click.option("--overwrite", is_flag=True, help="Replace the figure and the table.")
+@click.option(
+    "--instrument",
+    type=click.Choice(["fixed", "buoy"]),
+    help="A buoy hides the higher crests. By default what the file shows, and else fixed.",
+)
+@click.option("--keep", multiple=True, metavar="TIME", help="A wave, or FIRST/LAST, that the checks must leave alone.")
+@click.option("--drop", multiple=True, metavar="TIME", help="A wave, or FIRST/LAST, that is not to be counted.")
+@click.option("--no-checks", is_flag=True, help="Do not look for spikes and held values.")
+@click.option("--no-flags", is_flag=True, help="Use the samples that the instrument flags, too.")
+@click.option("--suspects", type=click.Path(path_type=Path), help="Write the high waves in question to this .csv file.")
+@click.option("--overwrite", is_flag=True, help="Replace the figure and the tables.")
 @column_option
-def compare(files: tuple[str, ...], output: Path | None, table: Path | None, overwrite: bool, **options: Any) -> None:
+def compare(
+    files: tuple[str, ...],
+    output: Path | None,
+    table: Path | None,
+    suspects: Path | None,
+    overwrite: bool,
+    **options: Any,
+) -> None:
     """Count the waves in a measured record, and set them beside the prediction."""
     output = output or Path(f"{Path(files[0]).stem.replace('*', '')}-compare.png")
     check_figure_path(output, overwrite)
     check_table_path(table, overwrite)
-    columns = parse_columns(options.pop("column"))
-    record = open_elevation(files, sample_rate=options.pop("sample_rate"), units=options.pop("units"), columns=columns)
+    check_table_path(suspects, overwrite)
+    record = open_elevation(
+        files,
+        sample_rate=options.pop("sample_rate"),
+        units=options.pop("units"),
+        columns=parse_columns(options.pop("column")),
+        flags=not options.pop("no_flags"),
+    )
     figures.say_how_it_was_read(names_of(find_files(files)), record.attrs, figures.of_record(record))
     options["band"] = options["band"] and parse_interval(options["band"], "band")
-    counts = comparison.compare(_gauge(record, options.pop("gauge")), **options)
+    options["keep"], options["drop"] = _times(options["keep"]), _times(options["drop"])
+    options["checks"] = not options.pop("no_checks")
+    with _without_waves_in_warnings():
+        counts = comparison.compare(_gauge(record, options.pop("gauge")), **options)
+
     whole = _table(counts)
     click.echo("Waves above each share of Hs. The 95 % sampling band of the prediction runs from low to high.")
     click.echo(whole.loc[[(kind, level) for kind, levels in _PRINTED.items() for level in levels]].round(1).to_string())
+    for paragraph in comparison_text.paragraphs(counts):
+        click.echo(f"\n{paragraph}")
+    click.echo()
     save(without_a_screen().exceedance(counts)[0].figure, output)
     if table:
         whole.to_csv(table)
         click.echo(f"Wrote {table}")
+    if suspects:
+        suspect_waves(counts).to_csv(suspects, index=False)
+        click.echo(f"Wrote {suspects}")

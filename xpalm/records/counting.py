@@ -1,101 +1,114 @@
 """`count_waves`."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections import defaultdict
 
 import numpy as np
 import xarray as xr
 
 from ..quantities import Physical
 from ..theory.arrays import Array
-from .segments import BLOCK_SAMPLES, REASONS, Cleaned, Cutting, cut, warn_of_dropped
-from .timing import seconds_per_unit
+from . import suspects
+from .cutting import Cut, Cutting, cut, in_reads
+from .quality.overruling import Times
+from .segments import Segment, Treatment
+from .suspects import Highest, Listed, Suspect, suspects_of
+from .telling import Tally, warn
+from .timing import FLAGGED, later, time_text
+from .waves import Waves, joined, with_waves
 
-_POINTS_IN_A_PERIOD = 8  # of the band's top; a parabola through such points finds a crest to 1 % of that component
-_BLOCKS_IN_A_READ = 8
 _VARIABLES = {
     "height": ("m", "wave height"),
     "crest": ("m", "height of the crest above the mean level"),
     "trough": ("m", "height of the trough above the mean level"),
     "period": ("s", "time to the next down-crossing"),
     "hs": ("m", "significant wave height of the wave's segment"),
+    "bridged": ("1", "whether a short dropout in the wave is bridged"),
+    "doubted": ("1", "whether the wave has an abrupt change that may be a fault"),
 }
+_TIMES = ("time", "crest_time", "segment")
+
+Columns = dict[str, list[Array]]
+"""The result so far: each variable and coordinate, in parts."""
 
 
-class _Found(NamedTuple):
-    segment: Array
-    start: Array  # seconds into the segment
-    period: Array
-    crest: Array
-    trough: Array
-    hs: Array
+def _times_at(cutting: Cutting, places: Array) -> Array:
+    """Of places in samples, which may lie between them."""
+    time = cutting.record.time
+    before = np.clip(places, 0, time.size - 1).astype(int)
+    return later(time.values[before], (places - before) * cutting.step, time)
 
 
-def _extremes(surface: Array, turns: Array, crossings: Array) -> tuple[Array, Array]:
-    """The highest and the lowest between each crossing and the next, by a parabola at each of the `turns`."""
-    before, level, after = (surface[turns + side].astype(float) for side in (-1, 0, 1))
-    bend = before - 2 * level + after
-    level -= np.square(after - before) / (8 * np.where(bend == 0, np.inf, bend))
-    firsts = np.searchsorted(turns, crossings, "right")
-    level = np.append(level, 0)
-    return np.maximum.reduceat(level, firsts)[:-1], np.minimum.reduceat(level, firsts)[:-1]
+def _add_columns(columns: Columns, cutting: Cutting, counted: list[tuple[Cut, float, Waves]]) -> Waves:
+    """Of some segments, each with its Hs and its counted waves. Gives those waves together."""
+    cuts, hs, by_segment = zip(*counted, strict=True)
+    waves, sizes = joined(by_segment), [own.start.size for own in by_segment]
+    new = {
+        "height": waves.crest - waves.trough,
+        "crest": waves.crest,
+        "trough": waves.trough,
+        "period": (waves.stop - waves.start) * cutting.step,
+        "hs": np.repeat(hs, sizes),
+        "bridged": waves.bridged,
+        "doubted": waves.doubted,
+        "time": _times_at(cutting, waves.start),
+        "crest_time": _times_at(cutting, waves.top),
+        "segment": np.repeat(cutting.record.time.values[[own.own.start for own in cuts]], sizes),
+    }
+    for name, values in new.items():
+        columns[name].append(values)
+    return waves
 
 
-def _waves(cleaned: Cleaned) -> _Found:
-    """From one down-crossing to the next, within one segment, and clear of every flaw."""
-    from scipy.fft import idct
-
-    samples = cleaned.level.shape[1]
-    finer = int(np.ceil(_POINTS_IN_A_PERIOD * cleaned.band[1] * cleaned.step - 1e-6))
-    surface = idct((cleaned.cosines * np.sqrt(finer)).astype(np.float32), n=finer * samples, norm="ortho").ravel()
-    above, rising = surface > 0, surface[1:] > surface[:-1]
-    crossings = np.flatnonzero(above[:-1] & ~above[1:])
-    if crossings.size < 2:
-        return _Found(np.empty(0, int), *np.empty((5, 0)))
-    crest, trough = _extremes(surface, np.flatnonzero(rising[1:] != rising[:-1]) + 1, crossings)
-    segment, fine = np.divmod(crossings, finer * samples)
-    place = (
-        fine + surface[crossings] / (surface[crossings] - surface[crossings + 1]).astype(float) + 0.5
-    ) / finer - 0.5
-    flawed, flat = np.flatnonzero(~cleaned.good), segment * samples + place
-    clear = np.searchsorted(flawed, flat[:-1] - 1) == np.searchsorted(flawed, flat[1:] + 1)
-    kept = (
-        clear
-        & (segment[:-1] == segment[1:])
-        & (place[:-1] >= 0)
-        & (place[1:] <= samples - 1)
-        & cleaned.usable[segment[:-1]]
-    )
-    parts = segment[:-1], place[:-1] * cleaned.step, np.diff(place) * cleaned.step, crest, trough
-    return _Found(*(part[kept] for part in (*parts, 4 * np.sqrt(cleaned.variance)[segment[:-1]])))
+def _count_gauge(
+    series: xr.DataArray, cutting: Cutting, treatment: Treatment, columns: Columns, tally: Tally
+) -> list[Suspect]:
+    """Adds its waves to `columns`, and its flaws to `tally`."""
+    has_flags = FLAGGED in series.coords and series[FLAGGED].dims == ("time",)
+    highest = Highest()
+    for read, cuts in in_reads(cutting.cuts):
+        values = series.variable[read].values
+        all_flagged = series[FLAGGED].variable[read].values if has_flags else None
+        segments = (Segment(values[own.within(read)], own, treatment) for own in cuts)
+        counted, found = [], []
+        for segment, waves in with_waves(segments):
+            flagged = None if all_flagged is None else all_flagged[segment.cut.within(read)]
+            is_counted = ~(waves.is_cut_off | waves.has_hole) & (segment.cut.is_counted and segment.is_usable)
+            counted.append((segment.cut, segment.hs, waves if is_counted.all() else waves.where(is_counted)))
+            found += suspects_of(segment, waves, is_counted, flagged)
+            if segment.cut.is_counted:
+                tally.add(segment, flagged)
+        highest.add(_add_columns(columns, cutting, counted), found)
+    return highest.suspects
 
 
-def _blocks(cutting: Cutting, series: xr.Variable) -> Iterator[tuple[int, Array]]:
-    """The number of a block's first segment, and its rows. Only a few blocks are in memory at a time."""
-    some = max(BLOCK_SAMPLES // cutting.samples, 1)
-    for first in range(0, cutting.count, some * _BLOCKS_IN_A_READ):
-        last = min(first + some * _BLOCKS_IN_A_READ, cutting.count)
-        values = series[first * cutting.samples : last * cutting.samples].values
-        for start in range(0, last - first, some):
-            yield first + start, cutting.rows(values[start * cutting.samples : (start + some) * cutting.samples])
+def _dataset(record: xr.DataArray, columns: Columns, waves_so_far: list[int]) -> xr.Dataset:
+    """Empties `columns` as it goes, to hold no wave twice. `waves_so_far` is their number after each gauge."""
+    variables = {
+        name: ("wave", np.concatenate(columns.pop(name)), {"units": units, "long_name": meaning})
+        for name, (units, meaning) in _VARIABLES.items()
+    }
+    coords = {name: ("wave", np.concatenate(columns.pop(name)), record.time.attrs) for name in _TIMES}
+    for dim, places in zip(record.dims[:-1], np.indices(record.shape[:-1]), strict=True):
+        labels = np.repeat(record[dim].values[places.ravel()], np.diff(waves_so_far, prepend=0))
+        coords[str(dim)] = ("wave", labels, record[dim].attrs)
+    return xr.Dataset(variables, coords)
 
 
-def _labelled(cutting: Cutting, found: _Found, series: Array) -> xr.Dataset:
-    record, values = cutting.record, found._asdict() | {"height": found.crest - found.trough}
-    waves = xr.Dataset(
-        {name: ("wave", values[name], {"units": u, "long_name": n}) for name, (u, n) in _VARIABLES.items()}
-    )
-    starts, offsets = cutting.starts.values[found.segment], found.start / seconds_per_unit(record.time)
-    time = starts + (np.round(offsets).astype(np.int64) if starts.dtype.kind in "Mm" else offsets)
-    coords = {"time": ("wave", time, record.time.attrs), "segment": ("wave", starts, record.time.attrs)}
-    places = np.unravel_index(series, record.shape[:-1] or (1,))
-    for dim, place in zip(record.dims[:-1], places, strict=False):
-        coords[str(dim)] = ("wave", record[dim].values[place], record[dim].attrs)
-    return waves.assign_coords(coords)
+def _listed(cutting: Cutting, gauge: tuple[int, ...], found: list[Suspect]) -> list[Listed]:
+    record, axis = cutting.record, cutting.record.time
+    labels = tuple(record[dim].values[place] for dim, place in zip(record.dims, gauge, strict=False))
+    times = _times_at(cutting, np.array([one.place for one in found], float))
+    return [Listed(one, time_text(time, axis), labels) for one, time in zip(found, times, strict=True)]
 
 
 def count_waves(
-    elevation: xr.DataArray, segment: Physical = "30 min", band: tuple[Physical, Physical] | None = None
+    elevation: xr.DataArray,
+    segment: Physical = "30 min",
+    band: tuple[Physical, Physical] | None = None,
+    *,
+    checks: bool = True,
+    keep: Times = None,
+    drop: Times = None,
 ) -> xr.Dataset:
     """The down-crossing waves of a measured record. It is read a few segments at a time, so it may be of any length.
 
@@ -104,16 +117,23 @@ def count_waves(
     elevation
         Over `time`, in dates or seconds, and with units of length.
     segment
-        Each has its own mean level and trend. A wave that spans two is left out, and so is a shorter rest at the end.
+        Each has its own mean level and trend. A wave belongs to the one that holds its crest. A shorter rest at the
+        end is left out. A record in bursts is cut burst by burst.
     band
         The lowest and the highest frequency that are waves, with units. By default all are.
+    checks
+        Whether spikes and held values are looked for. Missing samples are gaps either way.
+    keep, drop
+        Overrule the checks: the time of a crest, a `slice(first, last)` of the record, or a list of those. They apply
+        to every gauge.
 
     Returns
     -------
     xarray.Dataset
-        Along `wave`: `height`, `crest`, `trough` (negative) and the segment's `hs` in m, and `period` in s. The
-        coordinates are each wave's `time`, its `segment` and any gauge. The attributes `dropped_gaps`,
-        `dropped_spikes` and `dropped_stuck` count the samples that quality control dropped, with their waves.
+        Along `wave`: `height`, `crest`, `trough` (negative) and the segment's `hs` in m, `period` in s, and whether
+        the wave is `bridged` or `doubted`. The coordinates are the `time` of its first down-crossing, its
+        `crest_time`, its `segment` and any gauge. The attributes `dropped_gaps`, `dropped_spikes`, `dropped_stuck`
+        and `bridged_samples` count samples. `suspect_waves` lists the high waves that are in question.
 
     Examples
     --------
@@ -123,16 +143,15 @@ def count_waves(
     0.1
     """
     cutting = cut(elevation, segment, band)
-    record, parts, series, dropped, unusable = cutting.record, [], [], np.zeros(len(REASONS), int), 0
-    for number, at in enumerate(np.ndindex(record.shape[:-1])):
-        for first, rows in _blocks(cutting, record.variable[at]):
-            cleaned = Cleaned(rows, cutting.step, cutting.band)
-            found = _waves(cleaned)
-            parts.append(found._replace(segment=found.segment + first))
-            series.append(np.full(found.segment.size, number))
-            dropped, unusable = dropped + cleaned.dropped.sum(axis=0), unusable + int((~cleaned.usable).sum())
-        dropped[0] -= max(cutting.count * cutting.samples - record.sizes["time"], 0)
-    warn_of_dropped(dropped, unusable, record.size)
-    attrs = {f"dropped_{reason}": int(count) for reason, count in zip(REASONS.values(), dropped, strict=True)}
-    waves = _labelled(cutting, _Found(*map(np.concatenate, zip(*parts, strict=True))), np.concatenate(series))
-    return waves.assign_attrs(cutting.attrs | attrs | {"dropped_segments": unusable})
+    treatment = Treatment.of(cutting, checks, keep, drop)
+    record, tally, listed, waves_so_far = cutting.record, Tally(), [], []
+    columns: Columns = defaultdict(list)
+    for gauge in np.ndindex(record.shape[:-1]):
+        found = _count_gauge(record[gauge], cutting, treatment, columns, tally)
+        listed += _listed(cutting, gauge, found)
+        waves_so_far.append(sum(part.size for part in columns["height"]))
+
+    listed.sort(key=lambda one: -one.suspect.height)
+    warn(tally, listed)
+    attrs = cutting.attrs | tally.attrs | {suspects.ATTRIBUTE: suspects.as_text(listed, record.dims[:-1])}
+    return _dataset(record, columns, waves_so_far).assign_attrs(attrs)

@@ -1,158 +1,124 @@
-"""Cutting a record into segments, and making each ready for its spectrum and its waves."""
+"""One segment of one gauge, made ready for its spectrum and its waves."""
 
-import warnings
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
 
 import numpy as np
-import xarray as xr
 
-from ..errors import ArgumentError, PalmWarning, UnitsError
-from ..quantities import Physical, as_array, as_cutoff
 from ..theory.arrays import Array
-from ..units import conversion_factor, dequantified_array, units_of
-from .quality import Flaw, covered, flaws, runs
-from .timing import on_even_times
+from .bands import within_band
+from .cutting import Cut, Cutting
+from .quality.bridging import Bridger
+from .quality.flaws import Flaw, find_flaws, gaps_only
+from .quality.overruling import Overruling, Times
 
-BLOCK_SAMPLES = 2**17  # worked on at once, so that the arrays stay in the cache
-REASONS = {Flaw.GAP: "gaps", Flaw.SPIKE: "spikes", Flaw.STUCK: "stuck"}
-_NEARLY_WHOLE = 0.9  # a last segment with this much is kept
-_BRIDGED_SECONDS, _FEWEST_SAMPLES = 1.5, 16
+_LEAST_GOOD = 0.5  # of a segment's samples
 
 
 @dataclass(frozen=True)
-class Cutting:
-    """A record on even times, with time last, and how it is cut. The band is in Hz."""
+class Treatment:
+    """What all the segments of a record share. `step` is in seconds, and `band` in Hz."""
 
-    record: xr.DataArray
-    to_metres: float
     step: float
-    samples: int
-    count: int
     band: tuple[float, float]
+    to_metres: float
+    overruling: Overruling
+
+    @classmethod
+    def of(cls, cutting: Cutting, checks: bool, keep: Times, drop: Times) -> "Treatment":
+        overruling = Overruling.of(checks, keep, drop, cutting.record.time, cutting.step)
+        return cls(cutting.step, cutting.band, cutting.to_metres, overruling)
+
+
+@lru_cache(maxsize=2)
+def _counting_up(size: int) -> Array:
+    return np.arange(size, dtype=float)
+
+
+class Segment:
+    """Its arrays run over all the samples that are read for it, and `own` picks those that belong to it.
+
+    `level` is the surface in metres without its flaws, its own mean level and its own trend. Short dropouts in it are
+    `bridged`. Longer ones are `holes`: they lie at the mean level, and do not count as time.
+    """
+
+    def __init__(self, values: Array, cut: Cut, treatment: Treatment) -> None:
+        self.cut, self.step, self.band = cut, treatment.step, treatment.band
+        self.own = slice(cut.own.start - cut.read.start, cut.own.stop - cut.read.start)
+        self.recorded = values * np.float64(treatment.to_metres)
+        self.recorded[np.isinf(self.recorded)] = np.nan
+
+        overruling = treatment.overruling
+        findings = find_flaws(self.recorded, self.step) if overruling.checks else gaps_only(self.recorded)
+        self.flaws, self.doubted = findings
+        if overruling.touches(cut.read.start, cut.read.stop):
+            period = Bridger(self._without_flaws(self.recorded - self._trend()), self.step).period
+            overruling.apply(findings, cut.read.start, period)
+
+        self.holes = self.flaws.astype(bool)
+        self.is_flawless = not self.holes.any()
+        self.trend = self._trend()
+        self.level = self.recorded - self.trend
+        self.bridged = np.zeros(values.size, bool)
+        if not self.is_flawless:
+            self._bridge()
+
+    def _trend(self) -> Array:
+        """The straight line through its own good samples, by least squares."""
+        everywhere = _counting_up(self.recorded.size)
+        places, values = everywhere[self.own], self.recorded[self.own]
+        if self.flaws[self.own].any():
+            good = self.flaws[self.own] == Flaw.NONE
+            places, values = places[good], values[good]
+        if places.size < 2:
+            return np.full(everywhere.size, values.sum())
+        middle, mean = places.sum() / places.size, values.sum() / values.size
+        from_the_middle = places - middle
+        slope = from_the_middle.dot(values) / from_the_middle.dot(from_the_middle)
+        return slope * everywhere + (mean - slope * middle)
+
+    def _without_flaws(self, level: Array) -> Array:
+        return np.where(self.flaws, np.nan, level)
+
+    def _bridge(self) -> None:
+        bridger = Bridger(self._without_flaws(self.level), self.step)
+        dropouts = bridger.short_dropouts()
+        by_hand = np.flatnonzero(self.flaws == Flaw.BY_HAND.value)
+        allowed = dropouts.where(by_hand.searchsorted(dropouts.start) == by_hand.searchsorted(dropouts.stop))
+        self.bridged[allowed.places()] = True
+        self.holes &= ~self.bridged
+        self.level = np.where(self.holes, 0, bridger.filled(allowed))
+
+    @cached_property
+    def flaw_counts(self) -> Array:
+        """How many of its own samples have each `Flaw`."""
+        own = self.flaws[self.own]
+        counts = np.bincount(own[own > 0], minlength=len(Flaw))
+        counts[Flaw.NONE] = own.size - counts.sum()
+        return counts
+
+    @cached_property
+    def is_usable(self) -> bool:
+        return bool(self.flaw_counts[Flaw.NONE] >= _LEAST_GOOD * len(self.cut.own))
+
+    @cached_property
+    def _in_band(self) -> Array:
+        """Its own samples within the band, but for the holes."""
+        is_whole_band = self.band == (0, 0.5 / self.step)
+        samples = (self.level if is_whole_band else within_band(self.level, self.band, self.step))[self.own]
+        return samples if self.is_flawless else samples[~self.holes[self.own]]
+
+    @cached_property
+    def variance(self) -> float:
+        """Within the band, in m²."""
+        return float(self._in_band.dot(self._in_band)) / max(self._in_band.size, 1)
 
     @property
-    def starts(self) -> xr.Variable:
-        time = self.record.time
-        return xr.Variable("time", time.values[: self.count * self.samples : self.samples].copy(), time.attrs)
+    def hs(self) -> float:
+        return 4 * self.variance**0.5
 
     @property
-    def attrs(self) -> dict[str, Any]:
-        left = max(self.record.sizes["time"] - self.count * self.samples, 0)
-        return {
-            "segment_seconds": self.samples * self.step,
-            "band_hz": list(self.band),
-            "seconds_after_last_segment": left * self.step,
-        }
-
-    def rows(self, block: Array) -> Array:
-        """A stretch of whole segments with one in each row. The record's last may lack some samples."""
-        missing = -block.shape[-1] % self.samples
-        padded = (
-            np.pad(block.astype(float), [(0, 0)] * (block.ndim - 1) + [(0, missing)], constant_values=np.nan)
-            if missing
-            else block
-        )
-        return padded.reshape(-1, self.samples) * np.float64(self.to_metres)
-
-
-def _band(band: tuple[Physical, Physical] | None, step: float) -> tuple[float, float]:
-    if band is None:
-        return 0.0, 0.5 / step
-    if isinstance(band, str) or not hasattr(band, "__len__") or len(band) != 2:
-        raise ArgumentError("band must be a pair of frequencies with units, such as ('0.03 Hz', '0.45 Hz').")
-    try:
-        ends = [None if end is None else float(as_cutoff(end).omega) / (2 * np.pi) for end in band]
-    except (UnitsError, ArgumentError) as error:
-        raise type(error)(str(error).replace("cutoff", "band") + " An open end is None.") from None
-    low, high = sorted([ends[0] or 0.0, ends[1] or 0.5 / step])
-    if low >= min(high, 0.5 / step) or np.isinf(high):
-        raise ArgumentError(f"band must hold frequencies below {0.5 / step:g} Hz, which is half the sample rate.")
-    return low, min(high, 0.5 / step)
-
-
-def cut(elevation: xr.DataArray, segment: Physical, band: tuple[Physical, Physical] | None) -> Cutting:
-    if isinstance(elevation, xr.Dataset) and "elevation" in elevation:
-        elevation = elevation["elevation"]
-    if not isinstance(elevation, xr.DataArray):
-        raise ArgumentError("The elevation must be a DataArray over time. See xpalm.open_elevation.")
-    elevation = dequantified_array(elevation)
-    if (units := units_of(elevation)) is None:
-        raise UnitsError("The elevation has no units. Set them, as in elevation.assign_attrs(units='m').")
-    record, step = on_even_times(elevation)
-    length, size = as_array(segment, "segment", "s"), record.sizes["time"]
-    if length.ndim or not _FEWEST_SAMPLES * step <= float(length) < np.inf:
-        raise ArgumentError(f"segment must be one duration of at least {_FEWEST_SAMPLES} samples, such as '30 min'.")
-    samples = min(round(float(length) / step), size)
-    count = int(size / samples + 1 - _NEARLY_WHOLE)
-    return Cutting(
-        record.transpose(..., "time"),
-        conversion_factor(units, "m", "elevation"),
-        step,
-        samples,
-        count,
-        _band(band, step),
-    )
-
-
-class Cleaned:
-    """Segments, one in each row, without their flaws, their own mean level and their own trend."""
-
-    def __init__(self, rows: Array, step: float, band: tuple[float, float]) -> None:
-        self.step, self.band, self.flaws = step, band, flaws(rows, step)
-        self.good = self.flaws == Flaw.NONE
-        self.usable = self.good.mean(axis=1) >= 0.5
-        self.level = self._detrended(np.where(self.good, rows, 0))
-        self.filled = self.good.copy()
-        self._bridge_short_gaps()
-
-    def _detrended(self, rows: Array) -> Array:
-        x = np.linspace(-1, 1, rows.shape[1])
-        n, sx, sxx = np.array([self.good.sum(axis=1), *(np.einsum("ij,j->i", self.good, part) for part in (x, x * x))])
-        sy, sxy = rows.sum(axis=1), np.einsum("ij,j->i", rows, x)
-        slope = (n * sxy - sx * sy) / np.maximum(n * sxx - sx * sx, 1e-9)
-        rows -= ((sy - slope * sx) / np.maximum(n, 1))[:, None] + slope[:, None] * x
-        return rows * self.good
-
-    def _bridge_short_gaps(self) -> None:
-        """By a straight line. Longer ones stay at the mean level, and do not count as time."""
-        starts, ends = runs(~self.good)
-        size, level = self.good.shape[1], self.level.ravel()
-        short = (ends - starts <= max(_BRIDGED_SECONDS / self.step, 1)) & (starts % size > 0) & (ends % size > 0)
-        if short.any():
-            places, beside = covered(starts[short], ends[short]), np.union1d(starts[short] - 1, ends[short])
-            level[places] = np.interp(places, beside, level[beside])
-            self.filled.ravel()[places] = True
-
-    @cached_property
-    def cosines(self) -> Array:
-        """The cosine transform within the band. Unlike Fourier's, it sees no jump between a segment's two ends."""
-        from scipy.fft import dct
-
-        freq = np.arange(self.level.shape[1]) / (2 * self.level.shape[1] * self.step)
-        return dct(self.level, norm="ortho") * ((freq >= self.band[0]) & (freq <= self.band[1]))
-
-    @cached_property
-    def variance(self) -> Array:
-        """Within the band; NaN for a segment that is mostly bad."""
-        return np.where(
-            self.usable, np.square(self.cosines).sum(axis=1) / np.maximum(self.filled.sum(axis=1), 1), np.nan
-        )
-
-    @cached_property
-    def dropped(self) -> Array:
-        """Samples, as (segment, reason)."""
-        return np.transpose([np.count_nonzero(self.flaws == flaw, axis=1) for flaw in REASONS])
-
-
-def warn_of_dropped(dropped: Array, unusable: int, samples: int) -> None:
-    """`dropped` is by reason. The few samples that a last segment lacks are not worth a warning."""
-    gaps, spikes, stuck = map(int, dropped)
-    if spikes or stuck or gaps > 2:
-        warnings.warn(
-            f"Quality control dropped {dropped.sum() / samples:.2%} of {samples:,} samples: {gaps:,} in gaps, "
-            f"{spikes:,} in spikes and {stuck:,} stuck. {unusable} segments are mostly bad, and are left out.",
-            PalmWarning,
-            stacklevel=3,
-        )
+    def skewness(self) -> float:
+        """Within the band."""
+        samples = self._in_band
+        return float(np.mean(samples * samples * samples)) / self.variance**1.5 if self.variance > 0 else np.nan

@@ -6,8 +6,10 @@ import xarray as xr
 from ..errors import ArgumentError, TooLargeError
 from ..theory.arrays import Array
 from ..units import conversion_factor, units_of
+from . import bursts
 
 MOST_SAMPLES = 400_000_000  # of one gauge, with its gaps: five years at 2.5 Hz
+FLAGGED = "flagged"  # the coordinate with what was recorded where the instrument's flags leave NaN
 _SLAB = 2**20
 _JITTER = 0.3  # of a step
 
@@ -16,6 +18,24 @@ def seconds_per_unit(time: xr.DataArray) -> float:
     if time.dtype.kind in "Mm":
         return float(np.timedelta64(1, np.datetime_data(time.dtype)[0]) / np.timedelta64(1, "s"))  # type: ignore[call-overload]
     return conversion_factor(units_of(time) or "s", "s", "time")
+
+
+def in_seconds(times: Array, axis: xr.DataArray) -> Array:
+    """Times on this axis as plain seconds. Dates count from 1970."""
+    return np.asarray(times).astype(float) * seconds_per_unit(axis)
+
+
+def later(times: Array, seconds: Array, axis: xr.DataArray) -> Array:
+    """Times on this axis, moved on by so many seconds."""
+    ticks = seconds / seconds_per_unit(axis)
+    return times + (np.round(ticks).astype(np.int64) if axis.dtype.kind in "Mm" else ticks)
+
+
+def time_text(time: Array, axis: xr.DataArray) -> str:
+    """As `keep` and `drop` take it back."""
+    if axis.dtype.kind == "M":
+        return str(np.datetime_as_string(time, "ms"))[:-1]
+    return f"{float(in_seconds(time, axis)):.2f} s"
 
 
 def at_rate(record: xr.DataArray, rate: float, start: np.datetime64 | float | None) -> xr.DataArray:
@@ -35,22 +55,29 @@ def _places(ticks: Array) -> tuple[Array, float]:
     """The number of each sorted sample on the even grid, and that grid's step."""
     gaps = np.diff(ticks).astype(float)
     usual = float(np.median(gaps))
-    steps = np.round(gaps / usual) if usual > 0 else 0 * gaps
-    if np.mean((steps == 1) & (np.abs(gaps - usual) < _JITTER * usual)) < 0.8:
+    are_usual = np.abs(gaps - usual) < _JITTER * usual
+    if are_usual.mean() < 0.8:
         raise ArgumentError(
             "The times are not evenly spaced. If they are only rounded, pass sample_rate when you open it; "
             "otherwise interpolate the record to an even step."
         )
+    step = float(
+        gaps[np.round(gaps / usual) == 1].mean()
+    )  # rounded times bias the median, which long pauses would show
+    steps = np.round(gaps / step)
     if steps.sum() > min(MOST_SAMPLES, max(100 * ticks.size, 10**7)):
         raise TooLargeError(
             f"The record is nearly all gaps, or has more than the limit of {MOST_SAMPLES:,} samples with them. "
             "Look for a wrong time, or open its parts one by one."
         )
-    return np.append(0, np.cumsum(steps)).astype(np.int64), float(gaps[steps == 1].mean())
+    return np.append(0, np.cumsum(steps)).astype(np.int64), step
 
 
 def on_even_times(record: xr.DataArray) -> tuple[xr.DataArray, float]:
-    """The record, and its step in seconds. Of samples with one time, the first stays."""
+    """The record, and its step in seconds. Of samples with one time, the first stays.
+
+    If it was logged in bursts, its attributes say when they begin and end.
+    """
     if "time" not in record.dims or "time" not in record.coords or record.time.dtype.kind not in "Mmfiu":
         raise ArgumentError("A record needs a dimension `time`, with dates or seconds. See xpalm.open_elevation.")
     time, unit = record.time.values, seconds_per_unit(record.time)
@@ -68,4 +95,8 @@ def on_even_times(record: xr.DataArray) -> tuple[xr.DataArray, float]:
     even = time[order[0]] + (np.round(offsets).astype(np.int64) if time.dtype.kind in "Mm" else offsets)
     filled = record.isel(time=np.maximum.accumulate(source) if np.all(np.diff(order) > 0) else source)
     filled = filled.assign_coords(time=("time", even, record.time.attrs))
-    return filled.where(xr.DataArray(source >= 0, dims="time")).assign_attrs(record.attrs), step * unit
+    logged = xr.DataArray(source >= 0, dims="time")
+    if FLAGGED in filled.coords:
+        filled = filled.assign_coords({FLAGGED: filled[FLAGGED].variable.where(logged.variable)})
+    in_bursts = bursts.attributes(places, step * unit, float(in_seconds(even[0], record.time)))
+    return filled.where(logged).assign_attrs(in_bursts | record.attrs), step * unit

@@ -1,6 +1,5 @@
 """`estimate_spectra`."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,41 +9,83 @@ from ..errors import ArgumentError
 from ..quantities import Physical
 from ..spectra import form
 from ..theory.arrays import Array
-from .segments import BLOCK_SAMPLES, REASONS, Cleaned, Cutting, cut, warn_of_dropped
+from .cutting import Cut, Cutting, cut, in_reads
+from .quality.overruling import Times
+from .segments import Segment, Treatment
+from .telling import REASONS, Tally, warn
 
 _WINDOWS = 7  # end to end in a segment, and they overlap by half: about 25 degrees of freedom
+_FACTS = {
+    **{f"dropped_{reason}": f"share of the samples that were dropped: {reason}" for reason in REASONS.values()},
+    "measured_skewness": "measured skewness of the surface",
+}
 
 
-def _frequencies(cutting: Cutting) -> tuple[int, Array, Array]:
-    """The window's length, the frequencies within the band, and their places among all of Welch's."""
-    window = min(max(cutting.samples // _WINDOWS, 16), 2 * form.MOST_FREQUENCIES)
-    freq = np.fft.rfftfreq(window, cutting.step)
-    inside = np.flatnonzero((freq > 0) & (freq >= cutting.band[0]) & (freq <= cutting.band[1]))
+def _window(cutting: Cutting) -> int:
+    return min(max(cutting.length // _WINDOWS, 16), 2 * form.MOST_FREQUENCIES)
+
+
+def _frequencies(window: int, treatment: Treatment) -> tuple[Array, Array]:
+    """Those within the band, and their places among all of Welch's."""
+    freq = np.fft.rfftfreq(window, treatment.step)
+    inside = np.flatnonzero((freq > 0) & (freq >= treatment.band[0]) & (freq <= treatment.band[1]))
     if inside.size < 2:
         raise ArgumentError("The band is too narrow for segments this short. Widen it, or lengthen them.")
-    return window, freq[inside], inside
+    return freq[inside], inside
 
 
-def _spectra(block: Array, cutting: Cutting) -> Array:
-    """As (..., segment, frequency), followed by the share of samples dropped for each reason."""
-    from scipy.signal import welch
+def _periodogram(level: Array, window: int) -> Array:
+    """Summed over Hann windows that overlap by half, in no particular units."""
+    from scipy.fft import rfft
 
-    (window, freq, inside), rows, parts = _frequencies(cutting), cutting.rows(block), []
-    for part in np.array_split(rows, -(-rows.size // BLOCK_SAMPLES) if rows.shape[1] < BLOCK_SAMPLES else len(rows)):
-        cleaned = Cleaned(part, cutting.step, cutting.band)
-        density = welch(cleaned.level, 1 / cutting.step, nperseg=window, detrend=False)[1][:, inside]
-        # To the segment's own variance, which the windows weigh unevenly and long gaps dilute.
-        density *= (cleaned.variance / np.maximum(density.sum(axis=1) * (freq[1] - freq[0]), 1e-300))[:, None]
-        parts.append(np.hstack([density, cleaned.dropped / cutting.samples]))
-    result = np.vstack(parts)
-    dropped = np.round(result[:, -len(REASONS) :].sum(axis=0) * cutting.samples)
-    dropped[0] -= rows.size - block.size
-    warn_of_dropped(dropped, int(np.isnan(result[:, 0]).sum()), block.size)
-    return result.reshape(*block.shape[:-1], -1, result.shape[1])
+    pieces = np.lib.stride_tricks.sliding_window_view(level, window)[:: window - window // 2]
+    power = np.sum(np.abs(rfft(pieces * np.hanning(window + 1)[:-1])) ** 2, axis=0)
+    if window % 2 == 0:
+        power[-1] /= 2  # half the sample rate has no negative twin
+    return power
+
+
+def _spectra(block: Array, read: slice, cuts: list[Cut], treatment: Treatment, window: int) -> Array:
+    """Of a block of (..., time) that holds the samples `read`, as (..., segment, frequency and then `_FACTS`)."""
+    freq, inside = _frequencies(window, treatment)
+    result, tally = np.full((*block.shape[:-1], len(cuts), freq.size + len(_FACTS)), np.nan), Tally()
+    for gauge in np.ndindex(block.shape[:-1]):
+        for row, own in zip(result[gauge], cuts, strict=True):
+            segment = Segment(block[gauge][own.within(read)], own, treatment)
+            tally.add(segment)
+            dropped = [segment.flaw_counts[flaw] / len(own.own) for flaw in REASONS]
+            row[freq.size :] = *dropped, segment.skewness if segment.is_usable else np.nan
+            if segment.is_usable:
+                # Scaled to the segment's own variance, which the windows weigh unevenly and long gaps dilute.
+                power = _periodogram(segment.level[segment.own], window)[inside]
+                row[: freq.size] = power * (segment.variance / max(power.sum() * (freq[1] - freq[0]), 1e-300))
+    warn(tally)
+    return result
+
+
+def _all_spectra(cutting: Cutting, treatment: Treatment, columns: int) -> Array:
+    """As `_spectra` gives them, and lazily for a chunked record."""
+    data = cutting.record.data
+    work = partial(_spectra, treatment=treatment, window=_window(cutting))
+    if cutting.record.chunks is None:
+        return work(data, slice(0, None), cutting.counted)
+    parts = []
+    for read, cuts in in_reads(cutting.counted):
+        block = data[..., read].rechunk({data.ndim - 1: -1})
+        chunks = (*block.chunks[:-1], len(cuts), columns)
+        own_work = partial(work, read=read, cuts=cuts)
+        parts.append(block.map_blocks(own_work, chunks=chunks, new_axis=data.ndim, meta=np.empty((0,) * len(chunks))))
+    return np.concatenate(parts, axis=-2)
 
 
 def estimate_spectra(
-    elevation: xr.DataArray, segment: Physical = "30 min", band: tuple[Physical, Physical] | None = None
+    elevation: xr.DataArray,
+    segment: Physical = "30 min",
+    band: tuple[Physical, Physical] | None = None,
+    *,
+    checks: bool = True,
+    keep: Times = None,
+    drop: Times = None,
 ) -> xr.Dataset:
     """The spectrum of each segment of a measured record, by Welch's method. Chunked input gives a lazy result.
 
@@ -53,15 +94,19 @@ def estimate_spectra(
     elevation
         Over `time`, in dates or seconds, and with units of length.
     segment
-        The time for which the sea is taken to be stationary. A shorter rest at the end is left out.
+        The time for which the sea is taken to be stationary. A shorter rest at the end is left out. A record in
+        bursts is cut burst by burst.
     band
         The lowest and the highest frequency that are waves, with units. By default all are.
+    checks, keep, drop
+        As for `count_waves`.
 
     Returns
     -------
     xarray.Dataset
         The standard form, along the segments' first times. A segment that is mostly bad is NaN. The coordinates
-        `dropped_gaps`, `dropped_spikes` and `dropped_stuck` are the shares of its samples that were not used.
+        `dropped_gaps`, `dropped_spikes` and `dropped_stuck` are the shares of its samples that were not used, and
+        `measured_skewness` is that of its surface within the band.
 
     Examples
     --------
@@ -70,23 +115,15 @@ def estimate_spectra(
     4
     """
     cutting = cut(elevation, segment, band)
-    record, freq = cutting.record.isel(time=slice(cutting.count * cutting.samples)), _frequencies(cutting)[1]
-    work, data = partial(_spectra, cutting=replace(cutting, record=xr.DataArray())), record.data
-    if record.chunks is None:
-        values = work(data)
-    else:
-        data = data.rechunk({data.ndim - 1: max(8 * BLOCK_SAMPLES // cutting.samples, 1) * cutting.samples})
-        chunks = (
-            *data.chunks[:-1],
-            tuple(-(-size // cutting.samples) for size in data.chunks[-1]),
-            freq.size + len(REASONS),
-        )
-        values = data.map_blocks(work, chunks=chunks, new_axis=data.ndim, meta=np.empty((0,) * len(chunks)))
+    record = cutting.record
+    treatment = Treatment.of(cutting, checks, keep, drop)
+    freq, _ = _frequencies(_window(cutting), treatment)
+    values = _all_spectra(cutting, treatment, freq.size + len(_FACTS))
+
     coords = {name: v for name, v in record.coords.variables.items() if "time" not in v.dims}
     coords |= {"time": cutting.starts, "freq": xr.Variable("freq", freq, form.FREQ_ATTRS)}
-    for place, reason in enumerate(REASONS.values(), freq.size):
-        attrs = {"units": "1", "long_name": f"share of the samples that were dropped: {reason}"}
-        coords[f"dropped_{reason}"] = xr.Variable(record.dims, values[..., place], attrs)
+    for place, (name, meaning) in enumerate(_FACTS.items(), freq.size):
+        coords[name] = xr.Variable(record.dims, values[..., place], {"units": "1", "long_name": meaning})
     efth = xr.Variable((*record.dims, "freq"), values[..., : freq.size], form.density_attrs(False))
     return xr.Dataset(
         {"efth": efth}, coords, {"source_layout": "a measured record, by Welch's method", **cutting.attrs}

@@ -1,0 +1,184 @@
+"""The list of high waves that were dropped, doubted or bridged. No high wave goes without a word."""
+
+import csv
+import io
+from collections.abc import Hashable, Sequence
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..errors import ArgumentError
+from ..theory.arrays import Array
+from .quality.flaws import Flaw
+from .segments import Segment
+from .waves import Waves
+
+ATTRIBUTE = "suspect_waves"
+DROPPED, DOUBTED, BRIDGED, LEFT_OUT = "dropped", "doubted", "bridged", "left out"
+AFTER_THE_LAST, AS_ASKED = "outside the whole segments", "as you asked"
+
+_SIZES = ("height", "crest", "hs")
+_HIGHEST = 10  # a wave is among the highest if it would be one of so many, by its height or its crest
+_CHANGED = 0.05  # Hs. A fault that stays so close to the mended wave made no wave of its own
+_FLAGGED = "flagged by the instrument"
+_REASONS = {Flaw.GAP: "a gap", Flaw.SPIKE: "a spike", Flaw.STUCK: "a held value", Flaw.BY_HAND: AS_ASKED}
+
+
+class Limits(NamedTuple):
+    """In Hs. A wave passes them if either its height or its crest does."""
+
+    height: float
+    crest: float
+
+    def passed_by(self, height: Array | float, crest: Array | float, hs: Array | float) -> Array:
+        return np.logical_or(height > self.height * hs, crest > self.crest * hs)
+
+
+_WORTH_A_LOOK = Limits(height=1.0, crest=0.5)  # one wave in seven
+_HIGH = Limits(height=1.5, crest=0.9)  # one in 150
+ROGUE = Limits(height=2.0, crest=1.25)  # the usual definition
+
+
+class Suspect(NamedTuple):
+    place: float  # of its crest or its fault, in samples from the start of the record
+    height: float
+    crest: float
+    hs: float
+    verdict: str
+    reason: str
+
+
+def _highest(sizes: Array) -> Array:
+    """So many of them, with zeros if there are too few."""
+    return np.partition(np.append(sizes, np.zeros(_HIGHEST)), -_HIGHEST)[-_HIGHEST:]
+
+
+def _among_the_highest(height: Array, crest: Array, hs: Array | float, heights: Array, crests: Array) -> Array:
+    """Whether these waves are to be listed, beside counted waves of those `heights` and `crests`."""
+    ranks_high = (height >= _highest(heights).min()) | (crest >= _highest(crests).min())
+    return (ranks_high & _WORTH_A_LOOK.passed_by(height, crest, hs)) | _HIGH.passed_by(height, crest, hs)
+
+
+def _verdict(segment: Segment, waves: Waves, number: int) -> tuple[str, str]:
+    """On the wave as it was mended, which is not a plain one."""
+    if not segment.is_usable:
+        return DROPPED, "its segment is mostly bad"
+    if not segment.cut.is_counted:
+        return LEFT_OUT, AFTER_THE_LAST
+    if waves.is_cut_off[number]:
+        return LEFT_OUT, "cut off by the end of the record"
+    if waves.doubted[number] and not waves.has_hole[number]:
+        return DOUBTED, "an abrupt change"
+    offset = segment.cut.read.start
+    flaws = segment.flaws[max(int(waves.start[number]) - offset - 1, 0) : int(waves.stop[number]) - offset + 2]
+    return DROPPED if waves.has_hole[number] else BRIDGED, _REASONS[Flaw(int(flaws.max()))]
+
+
+def _as_recorded(segment: Segment, waves: Waves, flagged: Array | None, hs: float) -> dict[int, Suspect]:
+    """By wave: what it would have been with the samples that were taken out, where that is a high wave."""
+    recorded = segment.recorded if flagged is None else np.where(np.isnan(flagged), segment.recorded, flagged)
+    places = np.flatnonzero((segment.flaws != Flaw.NONE) & ~np.isnan(recorded))
+    owner = np.searchsorted(waves.start, places + segment.cut.read.start, "right") - 1
+    is_own = (owner >= 0) & (places + segment.cut.read.start < waves.stop[-1])
+    places, owner = places[is_own], owner[is_own]
+    levels = recorded[places] - segment.trend[places]
+
+    crest, trough = waves.crest.copy(), waves.trough.copy()
+    np.maximum.at(crest, owner, levels)
+    np.minimum.at(trough, owner, levels)
+    beyond = np.maximum(levels - waves.crest[owner], waves.trough[owner] - levels)
+    matters = (beyond > _CHANGED * hs) & _WORTH_A_LOOK.passed_by(crest - trough, crest, hs)[owner]
+
+    found = {}
+    for sample in np.flatnonzero(matters)[np.argsort(beyond[matters])]:  # the farthest of each wave comes last
+        wave, flaw = int(owner[sample]), Flaw(segment.flaws[places[sample]])
+        reason = _FLAGGED if flaw == Flaw.GAP else _REASONS[flaw]
+        place = places[sample] + segment.cut.read.start
+        found[wave] = Suspect(place, crest[wave] - trough[wave], crest[wave], hs, DROPPED, reason)
+    return found
+
+
+def suspects_of(segment: Segment, waves: Waves, is_counted: Array, flagged: Array | None) -> list[Suspect]:
+    """Those of one segment that are worth a look. `flagged` has what was recorded where the flags leave NaN."""
+    is_plain = is_counted & ~(waves.bridged | waves.doubted)
+    if is_plain.all():
+        return []
+    hs = segment.hs
+    faults = _as_recorded(segment, waves, flagged, hs)
+    found = list(faults.values())
+    height = waves.crest - waves.trough
+    may_be_listed = _among_the_highest(height, waves.crest, hs, height[is_counted], waves.crest[is_counted])
+    for number in np.flatnonzero(~is_plain & may_be_listed).tolist():
+        if is_counted[number] or number not in faults:
+            verdict = _verdict(segment, waves, number)
+            found.append(Suspect(waves.top[number], height[number], waves.crest[number], hs, *verdict))
+    return found
+
+
+class Highest:
+    """The suspects of one gauge that would be among its highest waves, so far. The others are not kept in memory."""
+
+    def __init__(self) -> None:
+        self.suspects: list[Suspect] = []
+        self._heights = np.zeros(_HIGHEST)
+        self._crests = np.zeros(_HIGHEST)
+
+    def add(self, counted: Waves, suspects: list[Suspect]) -> None:
+        self._heights = _highest(np.append(self._heights, counted.crest - counted.trough))
+        self._crests = _highest(np.append(self._crests, counted.crest))
+        candidates = self.suspects + suspects
+        height, crest, hs = (np.array([getattr(one, name) for one in candidates]) for name in _SIZES)
+        self.suspects = list(compress(candidates, _among_the_highest(height, crest, hs, self._heights, self._crests)))
+
+
+class Listed(NamedTuple):
+    suspect: Suspect
+    time: str  # as `keep` and `drop` take it
+    gauge: tuple[object, ...]  # its labels along the record's other dimensions
+
+
+def as_text(listed: list[Listed], gauge_dims: Sequence[Hashable]) -> str:
+    """CSV, which any file can hold as an attribute. A dimension of its own would multiply the counted waves."""
+    text = io.StringIO()
+    rows = csv.writer(text, lineterminator="\n")
+    rows.writerow(["time", *_SIZES, "verdict", "reason", *gauge_dims])
+    for suspect, time, gauge in listed:
+        sizes = (f"{getattr(suspect, name):.5g}" for name in _SIZES)
+        rows.writerow([time.removesuffix(" s"), *sizes, suspect.verdict, suspect.reason, *gauge])
+    return text.getvalue()
+
+
+def suspect_waves(result: xr.Dataset) -> pd.DataFrame:
+    """The high waves of a record that were dropped, doubted or bridged, the highest first.
+
+    A wave is listed if it is, or would have been, one of its gauge's ten highest by height or by crest. So is any that
+    is over 1.5 Hs high or has a crest over 0.9 Hs.
+
+    Parameters
+    ----------
+    result
+        What `count_waves` or `compare` returned. The list is in its attribute `suspect_waves`, and is saved with it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The `time` of each crest or fault, as `keep` and `drop` take it; `height`, `crest` and the segment's `hs` in m;
+        the `verdict` and its `reason`; and any gauge. A wave that is "doubted" or "bridged" is counted. One that is
+        "dropped" or "left out" is not, and is given as it was recorded.
+
+    Examples
+    --------
+    >>> record = xpalm.jonswap(4, 9).palm.simulate_elevation("1 h", "0.4 s").elevation
+    >>> record[1000] = 25
+    >>> listed = xpalm.suspect_waves(xpalm.count_waves(record))
+    >>> listed.loc[0, ["time", "verdict", "reason"]].tolist()
+    [np.float64(400.0), 'dropped', 'a spike']
+    """
+    if ATTRIBUTE not in getattr(result, "attrs", {}):
+        raise ArgumentError("suspect_waves takes the result of count_waves or compare, with its attributes.")
+    table = pd.read_csv(io.StringIO(result.attrs[ATTRIBUTE]), dtype=dict.fromkeys(_SIZES, float))
+    has_dates = table.time.astype(str).str.contains(":").any()
+    return table.assign(time=pd.to_datetime(table.time, format="ISO8601") if has_dates else table.time.astype(float))
