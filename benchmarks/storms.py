@@ -19,8 +19,9 @@ if __name__ == "__main__":
     storms = {f"yura{gauge}": (yura.sel(gauge=gauge), 42) for gauge in (1, 2, 3)} | {"gullfaks": (gullfaks, 218)}
     for name, (record, depth) in storms.items():
         counts = xpalm.compare(record, band=BAND, depth=depth, spreading=10)
-        print(f"{name}: {counts.segments} segments, skewness {float(counts.skewness):.3f}")
-        for row in ("observed", "predicted", "gaussian"):
+        skewness = f"{float(counts.skewness):.3f} used and {float(counts.measured_skewness):.3f} measured"
+        print(f"{name}: {counts.segments} segments, skewness {skewness}, {counts.bridged_waves} waves bridged")
+        for row in ("observed", "predicted", "low", "high", "gaussian"):
             values = [value for kind, levels in LEVELS.items() for value in counts[f"{kind}_{row}"].sel({kind: levels})]
             print(f"| {row} |", " | ".join(f"{float(value):,.0f}" for value in values), "|")
         if len(sys.argv) > 1 and name in ("yura3", "gullfaks"):

@@ -35,7 +35,7 @@ class Sea(NamedTuple):
     def count(self, values, **keywords):
         record = xr.DataArray(values, {"time": self.time}, attrs={"units": "m"})
         with warnings.catch_warnings(action="ignore", category=xpalm.PalmWarning):
-            return xpalm.count_waves(record, segment=values.size / self.rate, **keywords)
+            return xpalm.count_waves(record, values.size / self.rate, (None, f"{8 / self.tp} Hz"), **keywords)
 
 
 def jonswap_density(freq, tp):

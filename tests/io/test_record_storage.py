@@ -156,11 +156,11 @@ def test_a_table_for_each_burst_and_the_result_saved(command):
         table({"Time (s)": SECONDS[:300], "Heave (m)": MATRIX[burst], "Flag": "ok"}, f"{burst}.csv")
     xpalm.open_elevation("?.csv").to_netcdf("saved.nc")
     record = xpalm.open_elevation("saved.nc")
-    check(record, WITH_TEN_MINUTES, dated=False)
-    np.testing.assert_allclose(record.burst_starts, [0, 675, 1350])
+    check(record, SECONDS + np.repeat([0, 0.25, 0.5], 300), dated=False)
+    np.testing.assert_allclose(record.burst_starts, [0, 75.25, 150.5])
     said = " ".join(command("info saved.nc").split())
     assert "rate: 4 Hz" in said
-    assert "bursts: 3 of 1.2 min, every 11.2 min instrument: buoy" in said
+    assert "bursts: 3 of 1.2 min, every 1.3 min instrument: buoy" in said
 
 
 def test_samples_with_one_time_warn_unless_they_are_copies():

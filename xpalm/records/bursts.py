@@ -18,9 +18,27 @@ _LEAST_PAUSED = 0.05  # of the time. With less, the record is a continuous one w
 _ALIKE = 0.02  # the share by which two bursts may differ in length
 
 
-def attributes(places: Array, seconds: float, first_time: float) -> dict[str, Array]:
-    """From the `places` that the logged samples have on even times. Nothing if the record is not in bursts."""
+def _with_known(
+    places: Array, seconds: float, first_time: float, known: Mapping[Any, Any], before_a_pause: Array
+) -> dict[str, Array]:
+    more = {"burst_starts": places[before_a_pause + 1], "burst_ends": places[before_a_pause]}
+    merged = {
+        name: np.union1d(np.round((np.atleast_1d(known[name]) - first_time) / seconds), own)
+        for name, own in more.items()
+    }
+    if merged["burst_starts"].size != merged["burst_ends"].size:  # they are of other times
+        return {}
+    return {name: first_time + own * seconds for name, own in merged.items()}
+
+
+def attributes(places: Array, seconds: float, first_time: float, known: Mapping[Any, Any]) -> dict[str, Array]:
+    """From the `places` that the logged samples have on even times. Nothing if the record is not in bursts.
+
+    `known` are the record's own attributes. Bursts that are in them stay apart, however short their pauses.
+    """
     before_a_pause = np.flatnonzero(np.diff(places) * seconds >= _SHORTEST_PAUSE)
+    if "burst_starts" in known:
+        return _with_known(places, seconds, first_time, known, before_a_pause)
     firsts, lasts = places[np.append(0, before_a_pause + 1)], places[np.append(before_a_pause, -1)]
     lengths = lasts - firsts + 1
     paused = 1 - lengths.sum() / (places[-1] + 1)

@@ -23,7 +23,7 @@ _VARIABLES = {
     "period": ("s", "time to the next down-crossing"),
     "hs": ("m", "significant wave height of the wave's segment"),
     "bridged": ("1", "whether a short dropout in the wave is bridged"),
-    "doubted": ("1", "whether the wave has an abrupt change that may be a fault"),
+    "doubted": ("1", "whether the wave is kept although it may be a fault"),
 }
 _TIMES = ("time", "crest_time", "segment")
 

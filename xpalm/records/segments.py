@@ -9,7 +9,7 @@ from ..theory.arrays import Array
 from .bands import within_band
 from .cutting import Cut, Cutting
 from .quality.bridging import Bridger
-from .quality.flaws import Flaw, find_flaws, gaps_only
+from .quality.flaws import Flaw, find_flaws, gaps_only, too_far_out
 from .quality.overruling import Overruling, Times
 
 _LEAST_GOOD = 0.5  # of a segment's samples
@@ -23,11 +23,14 @@ class Treatment:
     band: tuple[float, float]
     to_metres: float
     overruling: Overruling
+    is_buoy: bool
 
     @classmethod
     def of(cls, cutting: Cutting, checks: bool, keep: Times, drop: Times) -> "Treatment":
         overruling = Overruling.of(checks, keep, drop, cutting.record.time, cutting.step)
-        return cls(cutting.step, cutting.band, cutting.to_metres, overruling)
+        return cls(
+            cutting.step, cutting.band, cutting.to_metres, overruling, cutting.record.attrs.get("instrument") == "buoy"
+        )
 
 
 @lru_cache(maxsize=2)
@@ -51,6 +54,10 @@ class Segment:
         overruling = treatment.overruling
         findings = find_flaws(self.recorded, self.step) if overruling.checks else gaps_only(self.recorded)
         self.flaws, self.doubted = findings
+        self.too_far_out = np.zeros(values.size, bool)
+        if overruling.checks and treatment.is_buoy:
+            self.too_far_out = too_far_out(self._without_flaws(self.recorded))
+            self.doubted |= self.too_far_out
         if overruling.touches(cut.read.start, cut.read.stop):
             period = Bridger(self._without_flaws(self.recorded - self._trend()), self.step).period
             overruling.apply(findings, cut.read.start, period)

@@ -22,7 +22,7 @@ AFTER_THE_LAST, AS_ASKED = "outside the whole segments", "as you asked"
 
 _SIZES = ("height", "crest", "hs")
 _HIGHEST = 10  # a wave is among the highest if it would be one of so many, by its height or its crest
-_CHANGED = 0.05  # Hs. A fault that stays so close to the mended wave made no wave of its own
+_CHANGED = 0.05  # Hs. A sample that mending moves by less made no wave of its own
 _FLAGGED = "flagged by the instrument"
 _REASONS = {Flaw.GAP: "a gap", Flaw.SPIKE: "a spike", Flaw.STUCK: "a held value", Flaw.BY_HAND: AS_ASKED}
 
@@ -62,60 +62,63 @@ def _among_the_highest(height: Array, crest: Array, hs: Array | float, heights: 
     return (ranks_high & _WORTH_A_LOOK.passed_by(height, crest, hs)) | _HIGH.passed_by(height, crest, hs)
 
 
-def _verdict(segment: Segment, waves: Waves, number: int) -> tuple[str, str]:
-    """On the wave as it was mended, which is not a plain one."""
+def _verdict(segment: Segment, wave: Waves, samples: slice) -> tuple[str, str]:
+    """On one wave that is not a plain one, and that has these samples."""
     if not segment.is_usable:
         return DROPPED, "its segment is mostly bad"
     if not segment.cut.is_counted:
         return LEFT_OUT, AFTER_THE_LAST
-    if waves.is_cut_off[number]:
+    if wave.is_cut_off and not wave.has_hole:
         return LEFT_OUT, "cut off by the end of the record"
-    if waves.doubted[number] and not waves.has_hole[number]:
-        return DOUBTED, "an abrupt change"
+    if wave.doubted and not wave.has_hole:
+        return DOUBTED, "too high for its sea" if segment.too_far_out[samples].any() else "an abrupt change"
+    return DROPPED if wave.has_hole else BRIDGED, _REASONS[Flaw(int(segment.flaws[samples].max()))]
+
+
+def _as_mended(segment: Segment, wave: Waves) -> Suspect:
     offset = segment.cut.read.start
-    flaws = segment.flaws[max(int(waves.start[number]) - offset - 1, 0) : int(waves.stop[number]) - offset + 2]
-    return DROPPED if waves.has_hole[number] else BRIDGED, _REASONS[Flaw(int(flaws.max()))]
+    samples = slice(max(int(wave.start) - offset - 1, 0), int(wave.stop) - offset + 2)
+    crest, trough = float(wave.crest), float(wave.trough)
+    if wave.has_hole:  # interpolation overshoots at its brink
+        crest, trough = min(crest, segment.level[samples].max()), max(trough, segment.level[samples].min())
+    return Suspect(float(wave.top), crest - trough, crest, segment.hs, *_verdict(segment, wave, samples))
 
 
-def _as_recorded(segment: Segment, waves: Waves, flagged: Array | None, hs: float) -> dict[int, Suspect]:
-    """By wave: what it would have been with the samples that were taken out, where that is a high wave."""
+def _as_recorded(segment: Segment, flagged: Array | None) -> list[Suspect]:
+    """The high waves of the raw samples whose crest or trough was taken out."""
     recorded = segment.recorded if flagged is None else np.where(np.isnan(flagged), segment.recorded, flagged)
-    places = np.flatnonzero((segment.flaws != Flaw.NONE) & ~np.isnan(recorded))
-    owner = np.searchsorted(waves.start, places + segment.cut.read.start, "right") - 1
-    is_own = (owner >= 0) & (places + segment.cut.read.start < waves.stop[-1])
-    places, owner = places[is_own], owner[is_own]
-    levels = recorded[places] - segment.trend[places]
+    level = recorded - segment.trend
+    level[np.isnan(level)] = 0
+    starts = np.append(0, np.flatnonzero((level[:-1] > 0) & (level[1:] <= 0)) + 1)
+    crest, trough = np.maximum.reduceat(level, starts), np.minimum.reduceat(level, starts)
 
-    crest, trough = waves.crest.copy(), waves.trough.copy()
-    np.maximum.at(crest, owner, levels)
-    np.minimum.at(trough, owner, levels)
-    beyond = np.maximum(levels - waves.crest[owner], waves.trough[owner] - levels)
-    matters = (beyond > _CHANGED * hs) & _WORTH_A_LOOK.passed_by(crest - trough, crest, hs)[owner]
-
+    changes = np.abs(level - segment.level)
+    taken_out = np.flatnonzero(changes[segment.own] > _CHANGED * segment.hs) + segment.own.start
+    wave = starts.searchsorted(taken_out, "right") - 1
+    is_extreme = (level[taken_out] == crest[wave]) | (level[taken_out] == trough[wave])
+    is_high = _WORTH_A_LOOK.passed_by(crest - trough, crest, segment.hs)[wave]
     found = {}
-    for sample in np.flatnonzero(matters)[np.argsort(beyond[matters])]:  # the farthest of each wave comes last
-        wave, flaw = int(owner[sample]), Flaw(segment.flaws[places[sample]])
+    for place in sorted(taken_out[is_extreme & is_high & ~np.isnan(recorded[taken_out])], key=lambda at: changes[at]):
+        own, flaw = starts.searchsorted(place, "right") - 1, Flaw(int(segment.flaws[place]))
         reason = _FLAGGED if flaw == Flaw.GAP else _REASONS[flaw]
-        place = places[sample] + segment.cut.read.start
-        found[wave] = Suspect(place, crest[wave] - trough[wave], crest[wave], hs, DROPPED, reason)
-    return found
+        at = place + segment.cut.read.start
+        found[own] = Suspect(at, crest[own] - trough[own], crest[own], segment.hs, DROPPED, reason)  # the most changed
+    return list(found.values())
 
 
 def suspects_of(segment: Segment, waves: Waves, is_counted: Array, flagged: Array | None) -> list[Suspect]:
-    """Those of one segment that are worth a look. `flagged` has what was recorded where the flags leave NaN."""
+    """Those of one segment that may be among the highest. `flagged` has what was recorded where flags leave NaN."""
+    faults = [] if segment.is_flawless else _as_recorded(segment, flagged)
     is_plain = is_counted & ~(waves.bridged | waves.doubted)
     if is_plain.all():
-        return []
-    hs = segment.hs
-    faults = _as_recorded(segment, waves, flagged, hs)
-    found = list(faults.values())
+        return faults
+    places = np.sort([fault.place for fault in faults])
+    is_told_of = ~is_counted & (places.searchsorted(waves.start - 1) < places.searchsorted(waves.stop + 1))
     height = waves.crest - waves.trough
-    may_be_listed = _among_the_highest(height, waves.crest, hs, height[is_counted], waves.crest[is_counted])
-    for number in np.flatnonzero(~is_plain & may_be_listed).tolist():
-        if is_counted[number] or number not in faults:
-            verdict = _verdict(segment, waves, number)
-            found.append(Suspect(waves.top[number], height[number], waves.crest[number], hs, *verdict))
-    return found
+    may_be_listed = _among_the_highest(height, waves.crest, segment.hs, height[is_counted], waves.crest[is_counted])
+    return faults + [
+        _as_mended(segment, waves.where(n)) for n in np.flatnonzero(~is_plain & ~is_told_of & may_be_listed)
+    ]
 
 
 class Highest:

@@ -98,5 +98,5 @@ def on_even_times(record: xr.DataArray) -> tuple[xr.DataArray, float]:
     logged = xr.DataArray(source >= 0, dims="time")
     if FLAGGED in filled.coords:
         filled = filled.assign_coords({FLAGGED: filled[FLAGGED].variable.where(logged.variable)})
-    in_bursts = bursts.attributes(places, step * unit, float(in_seconds(even[0], record.time)))
-    return filled.where(logged).assign_attrs(in_bursts | record.attrs), step * unit
+    in_bursts = bursts.attributes(places, step * unit, float(in_seconds(even[0], record.time)), record.attrs)
+    return filled.where(logged).assign_attrs(record.attrs | in_bursts), step * unit

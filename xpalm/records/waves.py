@@ -26,7 +26,7 @@ class Waves(NamedTuple):
     bridged: Array
     doubted: Array
 
-    def where(self, chosen: Array | slice) -> "Waves":
+    def where(self, chosen: Array | slice | np.integer) -> "Waves":
         return Waves(*(field[chosen] for field in self))
 
 
@@ -58,6 +58,9 @@ def _find_waves(segment: Segment, surface: Array, finer: int) -> Waves:
     """
     above = surface > 0
     crossings = np.flatnonzero(above[:-1] & ~above[1:])
+    if not segment.is_flawless:  # in a hole or at its brink, the surface did not really cross
+        near = crossings // finer + np.array([[-1], [0], [1]])
+        crossings = crossings[~segment.holes.take(near, mode="clip").any(axis=0)]
     exact = crossings + surface[crossings] / (surface[crossings] - surface[crossings + 1]).astype(float)
 
     # Wave n runs from bound n to the next. The first and the last lack a crossing.

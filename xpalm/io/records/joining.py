@@ -8,7 +8,6 @@ import xarray as xr
 from ...errors import SpectrumError
 from ...theory.arrays import Array
 from ..tables.account import account_in
-from .bursts import UNKNOWN_PAUSE
 from .flags import IS_MARKED, with_marks
 from .notes import noted, warned
 from .stamps import RATES_AGREE, are_even, seconds_of
@@ -36,15 +35,18 @@ def _check_alike(parts: list[xr.DataArray]) -> None:
 
 
 def _one_after_another(parts: list[xr.DataArray]) -> list[xr.DataArray]:
-    """Each file is a burst, as nothing shows that it touches the one before it."""
-    step = _step(parts[0])
-    pause = (round(UNKNOWN_PAUSE / step) + 1) * step
-    message = f"The files' seconds start afresh, so {UNKNOWN_PAUSE / 60:g} minutes are put between them."
-    moved = [noted(parts[0], message)]
-    for part in parts[1:]:
-        shift = np.nanmax(moved[-1].time) + pause - np.nanmin(part.time)
-        own_bursts = {name: part.attrs[name] + shift for name in BURST_ATTRIBUTES if name in part.attrs}
-        moved.append(part.assign_coords(time=part.time.values + shift).assign_attrs(own_bursts))
+    """With one sample missing between them. Each file is a burst, as nothing shows that it touches the one before."""
+    step, moved = _step(parts[0]), []
+    start = np.nanmin(parts[0].time)
+    for part in parts:
+        first, last = np.nanmin(part.time), np.nanmax(part.time)
+        own_bursts = {
+            name: np.atleast_1d(part.attrs.get(name, end)) + start - first
+            for name, end in zip(BURST_ATTRIBUTES, (first, last), strict=True)
+        }
+        moved.append(part.assign_coords(time=part.time.values + start - first).assign_attrs(own_bursts))
+        start += last - first + 2 * step
+    moved[0] = noted(moved[0], "The files' seconds start afresh, so they are put one after another, each as a burst.")
     return moved
 
 

@@ -67,6 +67,12 @@ def _name_held_spikes(flaws: Array, repeats: Runs) -> None:
     flaws[repeats.start[~are_brief] - 1] = Flaw.STUCK
 
 
+def too_far_out(samples: Array) -> Array:
+    """For a buoy, whose filter turns a lost fix or a blow into a smooth wave. In a basin such a wave may be real."""
+    known = samples[~np.isnan(samples)]
+    return np.abs(samples - known.mean()) > spikes.WILD * known.std() if known.size else np.zeros(samples.size, bool)
+
+
 def find_flaws(samples: Array, seconds: float) -> Findings:
     """For samples this many `seconds` apart."""
     flaws, doubted = gaps_only(samples)

@@ -9,6 +9,7 @@ import numpy as np
 from ...theory.arrays import Array
 from .runs import Runs, runs_of
 from .scales import Scales
+from .spikes import FEW
 
 _JUMP = 4.0  # usual bends. A Gaussian sea passes it after one natural repeat in 16,000
 _CATCHING_UP = 1.5  # times the next step. A jump is over at once, where a steep flank goes on
@@ -74,11 +75,19 @@ def _exactly_repeated(scales: Scales, seconds: float) -> tuple[Runs, Runs]:
         return Runs.none(), repeats
     steepest_end = np.maximum(np.abs(_step(scales, repeats.start - 2)), np.abs(_step(scales, repeats.stop - 1)))
     slight = _SLIGHT * scales.usual_step
-    cut_a_slope = steepest_end > max(_ABRUPT * scales.resolution, slight)
+    cut_a_slope = steepest_end > max(_ABRUPT * scales.resolution, slight, scales.usual_bend)
     are_gentle = steepest_end <= max(_GENTLE * scales.resolution, slight)
     are_long = repeats.length * seconds >= _LONG
     are_still_water = are_gentle & ~_lie_off_the_level(repeats, scales)
     return repeats.where(cut_a_slope & ~are_long), repeats.where(are_long & ~are_still_water)
+
+
+def _blips(scales: Scales) -> Runs:
+    """A few samples with exactly one level for a while on both sides. They end no hold: they are spikes in still water."""
+    level = _repeats(scales.steps == 0)
+    level = level.where(level.length >= _MANY_REPEATS)
+    between = Runs(level.stop[:-1], level.start[1:] - 1)
+    return between.where((between.length <= FEW) & (scales.samples[between.start - 1] == scales.samples[between.stop]))
 
 
 def _has_many_repeats(scales: Scales) -> bool:
@@ -96,9 +105,15 @@ def find_held(scales: Scales, seconds: float) -> Array:
     held = np.zeros(scales.samples.size, bool)
     if scales.is_quiet and not _has_many_repeats(scales):
         return held
+    runs = _blips(scales)
+    if (blips := runs.places()).size:
+        level = scales.samples.copy()
+        level[blips] = level[runs.stop].repeat(runs.length)
+        scales = Scales(level)
     short, long = _exactly_repeated(scales, seconds)
     if not _is_staircase(scales):
         held[short.places()] = True
         held[_before_jumps(scales).places()] = True
     held[long.places()] = True
+    held[blips] = False
     return held
