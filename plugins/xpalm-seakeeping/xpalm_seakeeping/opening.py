@@ -10,16 +10,15 @@ from typing import Any
 import xarray as xr
 
 import xpalm
-from xpalm.reading import Account, Format, InputFile
+from xpalm.reading import Format, InputFile
 
-from .convention import DIMS, standard
-from .formats import capytaine, hydrostar, tables, veres, wamit
+from .formats import arrays, capytaine, hydrostar, tables, veres, wamit
+from .formats.text import text_of
+from .found import Found
+from .standard import CHECKED, is_standard, restored, standard
+from .summary import summary
 
 MOST_BYTES = 256 * 2**20
-_BESIDE_CAPYTAINES_RAOS = (
-    *("g", "rho", "period", "freq", "wavenumber", "wavelength", "body_name", "influenced_dof", "added_mass"),
-    *("radiation_damping", "diffraction_force", "Froude_Krylov_force", "excitation_force", "inertia_matrix"),
-)
 
 
 def _files(paths: Any) -> list[Path]:
@@ -30,50 +29,26 @@ def _files(paths: Any) -> list[Path]:
         if not matches:
             raise xpalm.ArgumentError(f"No file is named {name!r}. Check the path or the pattern.")
         found += map(Path, matches)
+    if not found:
+        raise xpalm.ArgumentError("The list of RAO files is empty. Name at least one.")
     if sum(path.stat().st_size for path in found) > MOST_BYTES:
         raise xpalm.TooLargeError(f"RAO files may hold up to {MOST_BYTES // 2**20} MB. Keep fewer speeds or headings.")
     return found
-
-
-def _text(path: Path) -> str:
-    data = path.read_bytes()
-    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
-
-
-def _of_array(rao: xr.DataArray) -> xr.DataArray:
-    if "radiating_dof" in rao.dims:
-        return capytaine.read(rao)
-    if "convention" not in rao.attrs or not set(DIMS) <= set(rao.coords):
-        raise xpalm.ArgumentError("These RAOs are neither open_rao's nor Capytaine's, so their convention is unknown.")
-    return rao.expand_dims([dim for dim in DIMS if dim not in rao.dims])
-
-
-def _of_netcdf(path: Path) -> xr.DataArray:
-    ds = xr.load_dataset(path)
-    found = [array for array in ds.data_vars.values() if {"radiating_dof", "wave_direction"} <= set(array.dims)]
-    if len(found) != 1:
-        raise xpalm.ArgumentError("The file holds no RAOs of Capytaine. Save the result of capytaine.post_pro.rao.")
-    used = [name for name in ds.variables if name in (found[0].name, "omega", "forward_speed", *found[0].dims)]
-    others = {repr(name): name in _BESIDE_CAPYTAINES_RAOS for name in ds.variables if name not in used}
-    account = Account(
-        list(map(repr, used)), *([n for n, known in others.items() if known == is_known] for is_known in (True, False))
-    )
-    return capytaine.read(found[0]).assign_attrs(account.attrs)
 
 
 def _is_wamits(path: Path, text: str) -> bool:
     return path.suffix == ".4" or ("WAMIT" in text[:200] and not tables.sureness(InputFile(path)))
 
 
-def _reader(files: list[Path]) -> tuple[str, Callable[..., xr.DataArray], tuple[Any, ...]]:
+def _reader(files: list[Path]) -> tuple[str, Callable[..., Found], tuple[Any, ...]]:
     """The format's name, its reader, and what that takes."""
-    path, text = files[0], _text(files[0])
+    path, text = files[0], text_of(files[0])
     if hydrostar.recognises(text):
-        return "Hydrostar", hydrostar.read, (list(map(_text, files)),)
+        return "Hydrostar", hydrostar.read, (files,)
     if len(files) > 1:
         raise xpalm.ArgumentError("Only Hydrostar's RAOs come as several files. Pass one.")
     if text.startswith(("CDF", "\ufffdHDF")):
-        return "Capytaine", _of_netcdf, (path,)
+        return "Capytaine", capytaine.read_netcdf, (path,)
     if veres.recognises(text):
         return "VERES", veres.read, (text,)
     if _is_wamits(path, text):
@@ -81,8 +56,32 @@ def _reader(files: list[Path]) -> tuple[str, Callable[..., xr.DataArray], tuple[
     return "a table", tables.read, (InputFile(path),)
 
 
+def _keywords(function: Callable[..., Any]) -> list[str]:
+    return [key for key, own in inspect.signature(function).parameters.items() if own.kind is own.KEYWORD_ONLY]
+
+
+def _read(reader: Callable[..., Found], arguments: tuple[Any, ...], declared: dict[str, Any]) -> xr.DataArray:
+    """The reader and the steps that all formats share each get the keywords that they take."""
+    own, shared = _keywords(reader), _keywords(standard)
+    if unknown := sorted(set(declared) - {*own, *shared}):
+        known = ", ".join(dict.fromkeys([*own, *shared]))
+        raise xpalm.ArgumentError(f"{unknown[0]} has no meaning for this format, which takes {known}.")
+    found = reader(*arguments, **{key: value for key, value in declared.items() if key in own})
+    return standard(found, **{key: value for key, value in declared.items() if key in shared})
+
+
+def _of_array(rao: xr.DataArray, declared: dict[str, Any]) -> xr.DataArray:
+    if "radiating_dof" in rao.dims:
+        opened = _read(capytaine.read, (rao,), declared)
+        return opened.assign_attrs(source=rao.attrs.get("source", "Capytaine"), source_format="RAOs, from Capytaine")
+    if CHECKED in rao.attrs and not declared:
+        return rao if is_standard(rao) else restored(arrays.read(rao), rao.attrs)
+    opened = _read(arrays.read, (rao,), declared)
+    return opened.assign_attrs({"source": "a DataArray"} | rao.attrs | opened.attrs)
+
+
 def open_rao(path: Any, **declared: Any) -> xr.DataArray:
-    """Opens a ship's RAOs: VERES .re1, WAMIT .4, Hydrostar .rao, Capytaine's DataArray, or a table.
+    """Opens a ship's RAOs: VERES .re1, WAMIT .4, Hydrostar .rao, Capytaine's results, a table or a DataArray.
 
     Parameters
     ----------
@@ -90,14 +89,19 @@ def open_rao(path: Any, **declared: Any) -> xr.DataArray:
         A file, Hydrostar's files as a list or a pattern, or a DataArray.
     **declared
         What the file does not say. A refusal names each that is needed: `ulen` and `iperio` for WAMIT, `phase` for
-        Hydrostar, and for a table `heading_zero`, `heading_90`, `phase`, `axes`, `rotation_units` and `speed`.
-        A table also takes `columns`, as in `{"heading": "Beta"}`.
+        Hydrostar, and for a table `heading_zero`, `heading_90`, `phase`, `axes`, `rotation_units`, `response_units`
+        and `speed`. A table also takes `columns`, as in `{"heading": "Beta"}`.
+
+        Every format takes `depth`; `wave_at`, the (x, y) from the origin of the wave that the file's phases count
+        from; `symmetry`, as in `{"vbm": "even"}`; and `check=False`, which leaves out the long-wave check.
 
     Returns
     -------
     xarray.DataArray
         Complex, in m/m and rad/m, over `speed` (m/s), `relative_heading` (degrees), the waves' `omega` (rad/s) and
-        `motion`. x is forward, y to port and z up, and the phase is a lead.
+        `motion`. x is forward, y to port and z up, and the phase is a lead over the wave at the origin. Named responses
+        follow the motions, in their `response_units` per metre. The attributes have the `origin`, the `depth` if it is
+        known, and the outcome of the `long_wave_check`.
 
     Examples
     --------
@@ -108,21 +112,17 @@ def open_rao(path: Any, **declared: Any) -> xr.DataArray:
     (1, 8, 2, 1)
     """
     if isinstance(path, xr.DataArray):
-        return standard(_of_array(path), path.attrs.get("source", "Capytaine"))
+        return _of_array(path, declared)
     files = _files(path)
+    prefix = f"{files[0].name}: " if len(files) == 1 else f"{files[0].name} and {len(files) - 1} more: "
     try:
         name, reader, arguments = _reader(files)
-        known = [key for key, p in inspect.signature(reader).parameters.items() if p.kind is p.KEYWORD_ONLY]
-        if unknown := sorted(set(declared) - set(known)):
-            raise xpalm.ArgumentError(
-                f"{unknown[0]} has no meaning for this format, which takes {', '.join(known) or 'no keywords'}."
-            )
-        rao = reader(*arguments, **declared).assign_attrs(source_format=f"RAOs, from {name}")
-        return standard(rao, ", ".join(file.name for file in files))
+        rao = _read(reader, arguments, declared)
     except xpalm.PalmError as error:
-        raise type(error)(f"{files[0].name}: {error}") from error
+        raise type(error)(f"{prefix}{error}") from error
     except (ValueError, IndexError) as error:
         raise xpalm.ArgumentError(f"{files[0].name} is truncated or damaged ({error}). Export it again.") from error
+    return rao.assign_attrs(source=", ".join(file.name for file in files), source_format=f"RAOs, from {name}")
 
 
 def _sureness(file: InputFile) -> float:
@@ -132,14 +132,4 @@ def _sureness(file: InputFile) -> float:
     return 1.0 if is_a_solvers else tables.sureness(file)
 
 
-def _figures(rao: xr.DataArray) -> dict[str, str]:
-    knots, omega = rao.speed.values * 3600 / 1852, rao.omega.values
-    return {
-        "motions": ", ".join(rao.motion.values),
-        "speeds": f"{knots.size}, from {knots[0]:.3g} to {knots[-1]:.3g} kn",
-        "headings": f"{rao.sizes['relative_heading']} all round",
-        "frequencies": f"{omega.size}, from {omega[0]:.3g} to {omega[-1]:.3g} rad/s",
-    }
-
-
-FORMAT = Format("RAOs", "rao", _sureness, open_rao, figures=_figures)
+FORMAT = Format("RAOs", "rao", _sureness, open_rao, figures=summary)
