@@ -42,7 +42,8 @@ def test_one_truth_in_many_layouts(tmp_path, seed):
     table = table.iloc[rng.permutation(len(table)), rng.permutation(table.shape[1])]
     separator, decimal = [(",", "."), (";", ","), ("\t", ".")][rng.integers(3)]
     table.to_csv(tmp_path / "rao.csv", sep=separator, decimal=decimal, index=False)
-    rao = open_rao(tmp_path / "rao.csv", **SAID)
+    with pytest.warns(xpalm.PalmWarning, match="nothing confirms heading_zero, phase"):  # heave alone cannot
+        rao = open_rao(tmp_path / "rao.csv", **SAID)
     found = rao.sel(motion="heave").squeeze("speed").sel(relative_heading=np.unique(HEADING), method="nearest")
     np.testing.assert_allclose(found.transpose("relative_heading", "omega").values.ravel(), HEAVE, atol=1e-9)
     assert (rao.speed.item(), rao.source_not_understood) == (pytest.approx(8), "'Xyzzy'")
