@@ -169,8 +169,10 @@ def as_capytaines(leads, headings=ROUND, **coords):
 def test_capytaines_centre_of_rotation(tmp_path):
     moved = as_capytaines(body(ROUND, 25) * wave_at_the_body(50, -20, ROUND, 25), water_depth=25.0)
     parts = xr.concat([moved.real, moved.imag], pd.Index(["re", "im"], dtype=object, name="complex"))
-    xr.Dataset({"rao": parts}, {"rotation_center": ("space_coordinate", [50, -20, 1])}).to_netcdf(tmp_path / "b.nc")
-    assert_is_the_body(open_rao(tmp_path / "b.nc"), 25)
+    dataset = xr.Dataset({"rao": parts}, {"rotation_center": ("space_coordinate", [50, -20, 1])})
+    dataset.to_netcdf(tmp_path / "barge.nc")
+    assert_is_the_body(open_rao(tmp_path / "barge.nc"), 25)
+    assert_is_the_body(open_rao(dataset), 25)
     with pytest.warns(xpalm.PalmWarning, match="near wave_at='-50,20'"):
         open_rao(moved)
     assert_is_the_body(open_rao(moved, wave_at="-50,20"), 25)
@@ -247,13 +249,13 @@ def test_without_long_waves_what_was_declared_is_said_to_be_unchecked(tmp_path):
         rao = open_rao(write_table(tmp_path, body(omega=omega), omega), **SAID)
     assert rao.long_wave_check == "not made"
     assert "could not be made" in open_rao(as_array(body(omega=omega), omega)).source_notes
-    assert open_rao(rao) is rao
+    xr.testing.assert_identical(open_rao(rao), rao)
 
 
 def test_named_responses_in_columns(tmp_path):
     even, odd = 3 * body()[..., 2].ravel(), body()[..., 1].ravel()
     named = {"VBM amplitude (kNm/m)": abs(even), "VBM phase (deg)": np.angle(even, True), "Stress RAO (MPa/ft)": 2}
-    named |= {"tie re (Nm/m)": odd.real, "tie im (Nm/m)": odd.imag, "Wave amplitude (m)": 1}
+    named |= {"tie re (Nm/m)": odd.real, "tie im (Nm/m)": odd.imag, "Wave amplitude (m)": 1, "Drift RAO (kN/m2)": 1}
     rao = open_rao(write_table(tmp_path, body(), **named), **SAID)
     assert rao.motion.values.tolist() == [*MOTIONS, "vbm", "stress", "tie"]
     assert rao.response_units.values.tolist() == [*["m"] * 3, *["rad"] * 3, "kN m", "MPa", "N m"]
@@ -265,6 +267,15 @@ def test_named_responses_in_columns(tmp_path):
     alone = open_rao(path, heading_zero="following", speed=0, columns=columns, symmetry="tie:even")
     np.testing.assert_allclose(alone.sel(relative_heading=270), alone.sel(relative_heading=90))
     assert alone.response_units.values.tolist() == ["kN"]
+
+
+def test_a_named_responses_units_must_be_units(tmp_path):
+    said = {"heading_zero": "head", "speed": 0}
+    rao = open_rao(write_table(tmp_path, **{"Acc RAO (g/m) (aft)": 0.1, "Water depth (ft)": 100}), **said)
+    assert (rao.motion.item(), rao.response_units.item()) == ("acc_aft", "standard_gravity")
+    assert rao.depth == pytest.approx(30.48)
+    with pytest.raises(xpalm.ArgumentError, match="units 'midship' of vbm are not understood"):
+        open_rao(write_table(tmp_path, **{"VBM amplitude (midship)": 2}), **said)
 
 
 def test_named_responses_in_rows(tmp_path):
@@ -297,7 +308,7 @@ def test_opened_raos_pass_again_with_all_they_have(tmp_path):
     rao = open_rao(write_table(tmp_path, body(), **{"tie re (N/m)": odd.real, "tie im": odd.imag}), depth=9e3, **SAID)
     rao = rao.assign_coords(draught=9.5).assign_attrs(note="ballast")
     scaled = rao.copy(data=-3 * rao.values)
-    assert open_rao(scaled) is scaled
+    xr.testing.assert_identical(open_rao(scaled), scaled)
     xr.testing.assert_identical(open_rao(rao.isel(speed=0, motion=-1)), rao.isel(motion=[-1]))
     xr.testing.assert_identical(open_rao(rao.isel(omega=slice(None, None, -1), relative_heading=slice(5)).T), rao)
 

@@ -7,6 +7,7 @@ lead. H is in m/m or rad/m, and for any other response in its own units per metr
 """
 
 import re
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ CONVENTION = "x forward, y port, z up; relative heading 0 following and 90 from 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
+@lru_cache(maxsize=256)
 def factor(units: str, target: str, name: str) -> float:
     return float(xpalm.in_units(xr.Dataset({name: ((), 1.0, {"units": units})}), **{name: target})[name])
 

@@ -186,6 +186,8 @@ def _wrong_scale(ratios: dict[str, Ratio], doppler: float, is_depth_known: bool)
     """`doppler` is k U / ω, the share by which the speed changes the frequency that the ship feels."""
     name = "pitch" if "pitch" in ratios else "roll"
     ratio = ratios.get(name, _ABSENT)
+    if ratio.is_backward:  # past a resonance, where it may have any size
+        return None
     # Strip theory gives a tender ship up to 1.6 times the slope in roll, however long the wave.
     most = _NEAR_ONE[1] if name == "pitch" else _OF_ORDER_ONE[1]
     is_steady = ratios["heave"].is_steady and ratio.is_steady

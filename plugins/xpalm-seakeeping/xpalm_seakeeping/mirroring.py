@@ -18,6 +18,7 @@ from .found import tell
 
 ODD_MOTIONS = ("sway", "roll", "yaw")
 WIDEST_GAP = 46.0  # degrees between headings that are interpolated
+ON_CENTRE = 0.05  # m from the centre plane, as a computed centre of gravity may be
 _VANISHING = 0.01  # of a response's largest value: a solver's noise, or a table's rounding
 # Patterns for the words of a name. The first that fits decides.
 _OFF_CENTRE = r"port|starboard|stbd|ps|sb|side"

@@ -70,12 +70,13 @@ def _read(reader: Callable[..., Found], arguments: tuple[Any, ...], declared: di
     return standard(found, **{key: value for key, value in declared.items() if key in shared})
 
 
-def _of_array(rao: xr.DataArray, declared: dict[str, Any]) -> xr.DataArray:
-    if "radiating_dof" in rao.dims:
-        opened = _read(capytaine.read, (rao,), declared)
+def _of_xarray(rao: xr.DataArray | xr.Dataset, declared: dict[str, Any]) -> xr.DataArray:
+    if isinstance(rao, xr.Dataset) or "radiating_dof" in rao.dims:
+        opened = _read(capytaine.read_dataset if isinstance(rao, xr.Dataset) else capytaine.read, (rao,), declared)
         return opened.assign_attrs(source=rao.attrs.get("source", "Capytaine"), source_format="RAOs, from Capytaine")
     if CHECKED in rao.attrs and not declared:
-        return rao if is_standard(rao) else restored(arrays.read(rao), rao.attrs)
+        # A copy, so that a lazy result does not change when the user goes on to edit the RAOs.
+        return rao.copy() if is_standard(rao) else restored(arrays.read(rao), rao.attrs)
     opened = _read(arrays.read, (rao,), declared)
     return opened.assign_attrs({"source": "a DataArray"} | rao.attrs | opened.attrs)
 
@@ -86,7 +87,7 @@ def open_rao(path: Any, **declared: Any) -> xr.DataArray:
     Parameters
     ----------
     path
-        A file, Hydrostar's files as a list or a pattern, or a DataArray.
+        A file, Hydrostar's files as a list or a pattern, a DataArray, or Capytaine's Dataset with the RAOs in it.
     **declared
         What the file does not say. A refusal names each that is needed: `ulen` and `iperio` for WAMIT, `phase` for
         Hydrostar, and for a table `heading_zero`, `heading_90`, `phase`, `axes`, `rotation_units`, `response_units`
@@ -111,8 +112,8 @@ def open_rao(path: Any, **declared: Any) -> xr.DataArray:
     >>> open_rao("cork.csv", speed=0, **said).shape
     (1, 8, 2, 1)
     """
-    if isinstance(path, xr.DataArray):
-        return _of_array(path, declared)
+    if isinstance(path, xr.DataArray | xr.Dataset):
+        return _of_xarray(path, declared)
     files = _files(path)
     prefix = f"{files[0].name}: " if len(files) == 1 else f"{files[0].name} and {len(files) - 1} more: "
     try:

@@ -60,12 +60,13 @@ def _units_and_scale(response: xr.DataArray, of_rao: str | None) -> tuple[str, f
     return units, scale
 
 
-def read(rao: xr.DataArray, *, response_units: Any = None) -> Found:
+def read(rao: xr.DataArray, *, response_units: Any = None, wave_at: Any = None) -> Found:
     rao = _in_axis_units(_with_all_dims(rao))
     names = [str(name) for name in rao.motion.values]
     declared = named.by_response(response_units, "response_units", "kN m/m")
-    if len(names) == 1 and "units" in rao.attrs and "response_units" not in rao.coords:
-        declared.setdefault(names[0], rao.attrs["units"])
+    is_of_one_kind = len(names) == 1 or not set(names) & set(MOTIONS)
+    if is_of_one_kind and rao.attrs.get("units", "1") not in ("1", "-", "") and "response_units" not in rao.coords:
+        declared = dict.fromkeys(names, rao.attrs["units"]) | declared
     each = [_units_and_scale(rao.isel(motion=place), declared.get(name)) for place, name in enumerate(names)]
     scaled = rao.drop_vars("response_units", errors="ignore") * xr.DataArray([own[1] for own in each], dims="motion")
 
@@ -75,6 +76,6 @@ def read(rao: xr.DataArray, *, response_units: Any = None) -> Found:
         account,
         origin=str(rao.attrs.get("origin", "the point whose motions are given")),
         depth=float(rao.attrs["depth"]) if "depth" in rao.attrs else None,
-        wave_at=(0.0, 0.0),
+        wave_at=(0.0, 0.0) if wave_at is None else None,  # the convention says so, unless the user knows better
         units={name: own[0] for name, own in zip(names, each, strict=True)},
     )

@@ -14,6 +14,7 @@ from xpalm.reading import Account
 
 from ..convention import MOTIONS
 from ..found import Found, point_text
+from ..mirroring import ON_CENTRE
 from .text import unit_of_length
 
 _USES = {
@@ -92,9 +93,12 @@ def _found(rao: xr.DataArray, beside: xr.Dataset) -> Found:
     if np.all(np.isfinite(centre)):
         found.origin += f", at {point_text(*centre)} in the mesh's axes"
         found.wave_at = (-float(centre[0]), -float(centre[1]))
-        found.may_be_off_centre = abs(centre[1]) > 0.01
+        found.may_be_off_centre = abs(centre[1]) > ON_CENTRE
     else:
-        found.account.notes.append("No rotation_center comes with the RAOs, so it is taken to lie at x = y = 0.")
+        found.account.notes.append(
+            "No rotation_center comes with the RAOs, so it is taken to lie at x = y = 0. "
+            "It is in the solver's dataset: put the RAOs in that, and pass it whole."
+        )
     return found
 
 
@@ -107,6 +111,11 @@ def read_netcdf(path: Path) -> Found:
         ds = xr.load_dataset(path)
     except OSError as error:
         raise xpalm.ArgumentError(f"The file is truncated or damaged ({error}). Save it again.") from error
+    return read_dataset(ds)
+
+
+def read_dataset(ds: xr.Dataset) -> Found:
+    """The solver's dataset with the RAOs put in. Unlike the RAOs alone, it has the centre of rotation."""
     # At forward speed the added mass and the damping have a wave direction too, but they have two kinds of dof.
     found = [
         array
@@ -114,10 +123,12 @@ def read_netcdf(path: Path) -> Found:
         if {"radiating_dof", "wave_direction"} <= set(array.dims) and not {"influenced_dof", "theta"} & set(array.dims)
     ]
     if not found:
-        raise xpalm.ArgumentError("The file holds no RAOs of Capytaine. Save the result of capytaine.post_pro.rao.")
+        raise xpalm.ArgumentError(
+            "The dataset holds no RAOs of Capytaine. Add them, as in dataset['rao'] = capytaine.post_pro.rao(dataset)."
+        )
     if len(found) > 1:
         names = " and ".join(repr(array.name) for array in found)
-        raise xpalm.ArgumentError(f"The file holds {names}, and each could be the RAOs. Pass one as a DataArray.")
+        raise xpalm.ArgumentError(f"The dataset holds {names}, and each could be the RAOs. Pass one as a DataArray.")
     result = _found(found[0], ds.drop_vars([str(found[0].name)]))
     result.account.used.insert(0, f"{found[0].name!r} as the RAOs")
     return result

@@ -20,7 +20,7 @@ from .. import long_waves, named
 from ..convention import MOTIONS, NUMBER, ROTATIONS, Array, as_omega, factor, led_over_the_origin
 from ..found import Aspect, Found, point_text, tell
 from ..grid import from_rows, ordered
-from ..mirroring import ODD_MOTIONS, all_round
+from ..mirroring import ODD_MOTIONS, ON_CENTRE, all_round
 from ..standard import declared_depth
 from .text import leading_numbers, numbered_lines, row_of, text_of, unit_of_length
 
@@ -29,7 +29,7 @@ _USED = (
     r"|AMP/PHASE|COS/SIN|Gravity|MEANVALUE|ENDFILE"
 )
 _IGNORED = r"(?i)Project|User|File|Constants|Reference length|Water density"  # the values have the units in UNIT
-_COEFFICIENTS = r"added_?mass|.*damping|c[am]|.*drift.*|qtf.*"  # these are not linear in the wave's amplitude
+_COEFFICIENTS = r"added_?mass|.*damping|c[am]"  # of the body alone
 _LOADS = r".*load.*|excitation|.*force.*"
 _LOAD_COMPONENTS = ("fx", "fy", "fz", "mx", "my", "mz")
 _FIRST_COLUMN = {"w(r/s)": "rad/s", "w(rad/s)": "rad/s", "t(s)": "s", "f(hz)": "Hz"}
@@ -53,6 +53,7 @@ class _File:
     depth: float | None
     body: tuple[float, ...]
     wave: tuple[float, ...]
+    states_its_points: bool
     headings: Array
     omega: Array
     values: Array
@@ -128,7 +129,7 @@ def _parse(path: Path, account: Account) -> _File:
         )
     if text.count("#RAOTYPE") > 1:
         raise xpalm.ArgumentError("The file holds several blocks of RAOs. Save each as a file of its own.")
-    if re.fullmatch(_COEFFICIENTS, kind):
+    if re.fullmatch(_COEFFICIENTS, kind) or named.is_second_order(kind):
         raise xpalm.ArgumentError(f"The file holds {kind}, which is no linear response to waves. Leave it out.")
     if (count := _numbers(text, "NBHEADING")) and count[0] != len(headings):
         raise xpalm.ArgumentError(f"#HEADING has {len(headings)} headings, and #NBHEADING {count[0]:g}. Mend either.")
@@ -152,6 +153,7 @@ def _parse(path: Path, account: Account) -> _File:
         depth=depth[0] if depth else None,
         body=_point(text, "Reference point of body"),
         wave=_point(text, r"Ref\.pt incident wave"),
+        states_its_points=bool(_field(text, "Reference point of body") and _field(text, r"Ref\.pt incident wave")),
         headings=np.array(headings),
         omega=omega,
         values=values,
@@ -276,8 +278,9 @@ def read(paths: list[Path], *, phase: str | None = None, rotation_units: str | N
     if motions:
         body, wave = motions[0].body, motions[0].wave
         found.origin = f"the body's reference point, at {point_text(*body)} in the mesh's axes"
-        found.wave_at = (wave[0] - body[0], wave[1] - body[1])
-        found.may_be_off_centre = body[1] != 0
+        offset = (wave[0] - body[0], wave[1] - body[1])
+        found.wave_at = offset if motions[0].states_its_points or any(offset) else None
+        found.may_be_off_centre = abs(body[1]) > ON_CENTRE
         phase, rotation_units = _settle(found, motions, phase, rotation_units, depth)
     else:
         found.origin = f"the incident wave's reference point, at {point_text(*files[0].wave)} in the mesh's axes"
@@ -295,6 +298,6 @@ def read(paths: list[Path], *, phase: str | None = None, rotation_units: str | N
         account.used.append(f"{file.name} as {file.response}, in {units} per metre, at {point_text(*file.body)}")
         if file.component is not None and re.fullmatch(_LOADS, file.kind):
             found.symmetry[file.response] = "odd" if MOTIONS[file.component] in ODD_MOTIONS else "even"
-        elif file.body[1] != 0:
+        elif abs(file.body[1]) > ON_CENTRE:
             found.symmetry[file.response] = "neither"
     return found

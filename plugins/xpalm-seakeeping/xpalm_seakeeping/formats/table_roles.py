@@ -33,7 +33,7 @@ ROLES = (
     Role(
         "speed", "speed|velocity|u|v|vs", "m/s", words="ship|forward|vessel|service|advance", unless="|".join(MOTIONS)
     ),
-    Role("depth", "depth", "m"),
+    Role("depth", "water depth", "m"),
     Role("motion", ("motion|dof|mode", "response"), kind="text", words="no|number|name"),
     *(
         Role(part, names, "rad" if part == "phase" else None, words=OF_VALUES, unless="|".join(MOTIONS))

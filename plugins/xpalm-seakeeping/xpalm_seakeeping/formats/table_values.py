@@ -18,6 +18,7 @@ _ROUNDING = 0.02  # as a share, between two columns that say the same
 _BRACKETS = re.compile(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _FILLING = rf"{OF_VALUES}|of|the|in"  # words that are no part of a response's name
 _NO_RESPONSE = r"(incident |regular )?wave|model|"
+_AXES = ("heading", "frequency", "speed")
 _ANGLE = r"deg\w*|rad\w*|°"
 
 
@@ -94,10 +95,14 @@ def _named_scale(found: Values, name: str, units: str | None, label: str) -> flo
     return scale
 
 
+def _in_brackets(text: str) -> list[str]:
+    return [inner for square, curved in _BRACKETS.findall(text) if (inner := (square or curved).strip())]
+
+
 def _written_units(text: str) -> str | None:
-    """Those in the last brackets, as they are written. The table layer would take Nm for nautical miles."""
-    inner = [square or curved for square, curved in _BRACKETS.findall(text)]
-    return inner[-1].strip() or None if inner else None
+    """Those in the last brackets with a stroke, or else in the last. The table layer takes Nm for nautical miles."""
+    inner = _in_brackets(text)
+    return next(reversed([own for own in inner if "/" in own] or inner), None)
 
 
 def _units_of(column: Any) -> str | None:
@@ -106,7 +111,10 @@ def _units_of(column: Any) -> str | None:
 
 def _name_and_part(column: Any) -> tuple[str, str | None]:
     """Of a header such as "VBM amplitude (kN m/m)"."""
-    words = named.label(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", column.parsed_header.name)).split("_")
+    inner = _in_brackets(column.header)
+    units = next((own for own in inner if re.fullmatch(rf"(?i)({_ANGLE})\b.*|°", own)), _written_units(column.header))
+    written = " ".join([column.parsed_header.name, *(own for own in inner if own != units)])
+    words = named.label(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", written)).split("_")
     part = next((own for own in reversed(PARTS) if any(re.fullmatch(PARTS[own], word) for word in words)), None)
     rest = [word for word in words if not re.fullmatch(rf"{PARTS[part or 'amplitude']}|{_FILLING}", word)]
     return "_".join(rest), part
@@ -115,7 +123,7 @@ def _name_and_part(column: Any) -> tuple[str, str | None]:
 def _is_named_response(name: str) -> bool:
     words = name.split("_")
     is_a_motion = set(words) & set(MOTIONS) and not any(re.fullmatch(OTHER_RESPONSES, word) for word in words)
-    return not is_a_motion and not re.fullmatch(_NO_RESPONSE, " ".join(words))
+    return not (is_a_motion or named.is_second_order(name) or re.fullmatch(_NO_RESPONSE, " ".join(words)))
 
 
 def _named_columns(reading: Reading) -> dict[str, dict[str, list[Any]]]:
@@ -128,6 +136,7 @@ def _named_columns(reading: Reading) -> dict[str, dict[str, list[Any]]]:
             found.setdefault(name, {})[part] = columns
 
     spoken_for = {*assignment.struck_out, *(column for own in assignment.chosen.values() for column in own)}
+    spoken_for |= {column for role in _AXES for column in assignment.candidates.get(role, [])[:1]}
     free = [column for column in reading.table.columns if column not in spoken_for and not column.is_empty]
     headers = [(column, *_name_and_part(column)) for column in free]
     for column, name, own_part in headers:
@@ -173,9 +182,9 @@ def _add_named(reading: Reading, found: Values, name: str, parts: dict[str, list
 
 
 def _add_columns(reading: Reading, found: Values) -> None:
-    """Columns for each response. One that cannot be read is left out with a warning, if there are others."""
-    refusals = {}
-    for name, parts in _named_columns(reading).items():
+    """Columns for each response. One that cannot be read is left out, if there are others."""
+    refusals, named_columns = {}, _named_columns(reading)
+    for name, parts in named_columns.items():
         try:
             _add_named(reading, found, name, parts)
         except xpalm.PalmError as error:
@@ -192,11 +201,14 @@ def _add_columns(reading: Reading, found: Values) -> None:
     for name, refusal in refusals.items():
         if not found.names:
             raise refusal
-        reading.warn(f"The response {name} is left out. {refusal}")
+        # A column with no units may be no response at all.
+        has_units = any(_units_of(own[0]) for part, own in named_columns[name].items() if part != "phase")
+        (reading.warn if has_units else reading.note)(f"The response {name} is left out. {refusal}")
     if not found.names:
         raise xpalm.ArgumentError(
-            "No columns hold amplitude and phase. Head them like 'heave amplitude (m/m)' and 'heave phase (deg)', or "
-            "name them, as in columns={'heave_amplitude': 'NAME', 'heave_phase': 'NAME'}."
+            "No columns hold amplitude and phase. Head them like 'heave amplitude (m/m)', 'heave phase (deg)' or "
+            "'vbm amplitude (kN m/m)'. Or name them, as in "
+            "columns={'heave_amplitude': 'NAME', 'heave_phase': 'NAME'}."
         )
 
 
@@ -236,6 +248,10 @@ def _add_rows(reading: Reading, found: Values, values: Array, role: str) -> None
             scales[rows] = _motion_scale(name, units, label, found.rotation_units)
             continue
 
+        if named.is_second_order(name):
+            raise xpalm.ArgumentError(
+                f"Line {reading.lines[rows.argmax()]} holds {name}, which is not linear in the waves. Remove its rows."
+            )
         units = stated or (None if np.isin(names, MOTIONS).any() else _units_of(reading.columns(role)[0]))
         where = f"line {reading.lines[rows.argmax()]}, where it is none of {', '.join(MOTIONS)}"
         scales[rows] = _named_scale(found, name, units, where)

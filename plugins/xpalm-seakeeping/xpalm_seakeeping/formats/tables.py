@@ -96,13 +96,11 @@ def _speeds(reading: Reading, declared: Any) -> Array:
 
 def _depth(reading: Reading) -> float | None:
     """From a column or a title that says it is the water's, as a ship has a depth too."""
-    column = reading.assignment.candidates["depth"][0] if "depth" in reading else None
-    is_the_waters = column is not None and ("water" in column.words or "depth" in reading.assignment.chosen)
-    if column is not None and is_the_waters and column.is_numeric and reading.units("depth"):
+    if "depth" in reading and reading.units("depth") and reading.assignment.candidates["depth"][0].is_numeric:
         depths = np.unique(reading["depth"])
         depths = depths[~np.isnan(depths)]
         if depths.size > 1:
-            raise xpalm.ArgumentError(f"{column.label} holds several depths. Keep the rows of one.")
+            raise xpalm.ArgumentError(f"{reading.label('depth')} holds several depths. Keep the rows of one.")
         return float(depths[0]) if depths[0] > 0 else np.inf
     if said := reading.said(rf"\bwater ?depth\s*[=:]?\s*(?:({NUMBER})\s*(m|ft)\b|inf|deep)"):
         reading.note(f"The depth is taken from {said[0]!r}.")

@@ -33,14 +33,14 @@ class _Lines:
         self._rest: Iterator[tuple[int, str]] = (line for line in numbered_lines(text) if line[0] > _TITLE_LINES)
         self.number = _TITLE_LINES
 
-    def take(self, count: int, what: str, or_any: bool = False) -> list[float]:
-        """With `or_any`, for a line whose length differs between versions, fewer or more numbers will do."""
+    def take(self, count: int, what: str, or_more: bool = False) -> list[float]:
+        """The next line, which must hold `count` numbers. With `or_more`, further ones may follow."""
         if (line := next(self._rest, None)) is None:
             raise xpalm.ArgumentError(
                 f"The file is truncated: it ends at line {self.number}, before {what}. Export it again."
             )
         self.number = line[0]
-        return row_of(line, max(len(leading_numbers(line[1])), count) if or_any else count, what)
+        return row_of(line, max(len(leading_numbers(line[1])), count) if or_more else count, what)
 
     def check_end(self) -> None:
         if (line := next(self._rest, None)) and leading_numbers(line[1]):
@@ -79,19 +79,19 @@ def _account() -> Account:
 
 def read(text: str) -> Found:
     lines = _Lines(text)
-    _, gravity, *_ = lines.take(2, "the density and gravity", or_any=True)
+    _, gravity, *_ = lines.take(2, "the density and gravity", or_more=True)
     unit_of_length(gravity)
-    _, _, draught, *_ = lines.take(3, "the length, breadth and draught", or_any=True)
-    lines.take(2, "LCG and VCG", or_any=True)
-    speeds, headings, frequencies, motions = map(int, lines.take(4, "the four counts", or_any=True)[:4])
+    _, _, draught, *_ = lines.take(3, "the length, breadth and draught", or_more=True)
+    lines.take(2, "LCG and VCG", or_more=True)
+    speeds, headings, frequencies, motions = map(int, lines.take(4, "the four counts", or_more=True)[:4])
 
     rows, speed_lines = [], []
     for _ in range(speeds):
-        speed_lines.append(lines.take(1, "a speed", or_any=True))
+        speed_lines.append(lines.take(1, "a speed", or_more=True))
         for _ in range(headings):
-            (heading,) = lines.take(1, "a heading")
+            heading = lines.take(1, "a heading", or_more=True)[0]
             for _ in range(frequencies):
-                (omega,) = lines.take(1, "a frequency")
+                omega = lines.take(1, "a frequency", or_more=True)[0]
                 for _ in range(motions):
                     values = lines.take(3, "a motion's number, real part and imaginary part")
                     rows.append((speed_lines[-1][0], heading, omega, *values, lines.number))
