@@ -243,6 +243,13 @@ def test_slow_resonances_and_moorings_are_not_refused(past, natural):
     assert open_rao(as_array(body() * gains, depth=np.inf)).long_wave_check != "not made"
 
 
+def test_a_slow_roll_or_a_stiff_mooring_that_reverses_a_motion_is_not_refused():
+    moored, rolling = (OMEGA / 0.14) ** 2, (OMEGA / 0.075) ** 2
+    gains = np.stack(np.broadcast_arrays(moored / (moored - 1), 1, 1, 1 / (1 - rolling), 1, 1), -1)
+    rao = as_array(body() * gains, depth=np.inf)
+    assert open_rao(rao.drop_sel(motion="sway")).long_wave_check == "made in part"
+
+
 def test_without_long_waves_what_was_declared_is_said_to_be_unchecked(tmp_path):
     omega = np.array([0.9, 1, 1.1])
     with pytest.warns(xpalm.PalmWarning, match="could not be made.*nothing confirms heading_zero, phase"):
