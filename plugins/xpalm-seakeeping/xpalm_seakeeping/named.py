@@ -1,6 +1,7 @@
 """Responses other than the six motions: their names and their units."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
@@ -22,7 +23,7 @@ def is_second_order(name: str) -> bool:
 
 def label(name: object) -> str:
     """As it stands along `motion`."""
-    return re.sub(r"[\W_]+", "_", str(name).lower()).strip("_")
+    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", str(name)).lower()).strip("_")
 
 
 def by_response(given: Any, keyword: str, example: str) -> dict[str, str]:

@@ -87,8 +87,8 @@ def _named_scale(found: Values, name: str, units: str | None, label: str) -> flo
     """To per metre of wave. The response's own units are noted."""
     if not (units := found.response_units.get(name) or units):
         raise xpalm.ArgumentError(
-            f"The table does not say what {name} is in ({label}). Put its units in brackets after its name, or pass "
-            f"such as response_units='{name}:kN m/m'."
+            f"The table does not say what {name} is in ({label}). Mend its name if that is wrong. Otherwise put "
+            f"its units in brackets after it, or pass such as response_units='{name}:kN m/m'."
         )
     own, scale = named.own_units(units, name)
     found.units[name] = own
