@@ -15,7 +15,8 @@ from .errors import UnitsError
 
 _SPELLINGS = (
     (r"(?i)\b(?:degrees?|degr|deg)(?:[ _]?(?:true|t|n|north|from|to))?(?![a-z_])|°\s?[TN]?(?![A-Za-z])", " degree"),
-    (r"(?i)\b(?:kn|kts?|knots)(?![a-z_])", "knot"),
+    (r"\b([kMG]?N)m\b", r"\1 m"),  # pint has a yarn count by that name
+    (r"\b(?!kN\b)(?i:(?:kn|kts?|knots)(?![a-z_]))", "knot"),
     (r"\b(?:hz|HZ|Hertz)(?![A-Za-z_])", "Hz"),
     (r"(?i)\b(?:metres?|meters)(?![a-z_])", "meter"),
     (r"[·⋅]|(?<=[A-Za-z\d²])[.-](?=[A-Za-z])", " "),
@@ -76,6 +77,8 @@ def conversion_factor(units: str, target: str, name: str) -> float:
         given, wanted = parse(units), parse(target)
     except UnitsError as error:
         raise UnitsError(f"{name}: {error}") from None
+    if units.strip() == "kN" and wanted.kind == parse("knot").kind:  # no force is meant where a speed is wanted
+        given = parse("knot")
     if given.kind != wanted.kind:
         raise UnitsError(f"{name} is in {units!r}, which cannot be converted to {target!r}. Give it in such units.")
     return given.factor / wanted.factor
