@@ -56,7 +56,7 @@ def _without_waves_in_warnings() -> Iterator[None]:
             show(rest, *details, **more)
 
     with warnings.catch_warnings():
-        warnings.showwarning = show_the_rest  # type: ignore[assignment]
+        warnings.showwarning = show_the_rest
         yield
 
 

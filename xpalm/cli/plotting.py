@@ -9,8 +9,9 @@ import numpy as np
 import xarray as xr
 
 from ..engine.pooling.long_term import long_term
-from ..errors import ArgumentError
+from ..errors import ArgumentError, PluginError
 from ..quantities import as_array
+from ..registry import estimators
 from ..spectra.form import LEG_SPEED
 from . import figures, outputs
 
@@ -67,6 +68,15 @@ def _draw(result: xr.Dataset, variable: str | None) -> Any:
     return plot.distribution(result, variable, x=str(x))
 
 
+def _own_figure(result: xr.Dataset, seas: xr.Dataset | None) -> Any:
+    """The estimator's own, if it has one. A stored result is drawn without it where its plugin is not installed."""
+    try:
+        estimator = estimators()[str(result.attrs.get("estimator"))]
+    except (KeyError, PluginError):
+        return None
+    return estimator.figure(result, seas=seas) if estimator.figure else None
+
+
 def without_a_screen() -> ModuleType:
     """`xpalm.plot`, for drawing to files."""
     import matplotlib
@@ -97,12 +107,16 @@ def draw_to_file(result: xr.Dataset, path: Path, variable: str | None = None, se
     plot = without_a_screen()
     from ..plot.titles import title
 
-    if "leg" in result.dims and ("speed" not in result.dims or LEG_SPEED in result.coords):
+    is_voyage = "leg" in result.dims and ("speed" not in result.dims or LEG_SPEED in result.coords)
+    times = [dim for dim in result.dims if (result[dim].dtype.kind == "M" or dim == "leg") and result.sizes[dim] > 1]
+    if not is_voyage and times and len(result.squeeze().dims) > len(times):
+        result = long_term(result, times).compute()
+    if variable is None and (figure := _own_figure(result, seas if is_voyage else None)) is not None:
+        save(figure, path)
+        return
+    if is_voyage:
         save(plot.voyage(result, variable, seas=seas)[0].figure, path)
         return
-    times = [dim for dim in result.dims if (result[dim].dtype.kind == "M" or dim == "leg") and result.sizes[dim] > 1]
-    if times and len(result.squeeze().dims) > len(times):
-        result = long_term(result, times).compute()
     ax = _draw(result, variable)
     if ax.name != "polar":
         ax.set_title(title(result), fontsize="medium", parse_math=False)

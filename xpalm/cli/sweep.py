@@ -12,6 +12,7 @@ from .._version import __version__
 from ..engine.binding import bind
 from ..engine.contract import REQUIRED, SEA_KEYWORDS, Interval, Setting, Table
 from ..engine.estimator import Estimator
+from ..engine.labels import digest
 from ..engine.pooling.pooled import records_for
 from ..errors import ArgumentError
 from ..io.files.paths import names_of
@@ -40,6 +41,10 @@ def _estimator(name: str) -> Estimator:
         raise ArgumentError(f"There is no estimator {name!r}. There are: {', '.join(estimators())}.") from None
 
 
+def _kind_of(setting: Setting) -> str:
+    return "|".join(setting.choices) or ("text" if isinstance(setting.default, str) else "number")
+
+
 class _WithEstimatorOptions(click.Command):
     """Adds an option for each argument of the estimator that the command line names."""
 
@@ -61,7 +66,7 @@ class _WithEstimatorOptions(click.Command):
                     )
                 )
                 continue
-            kind = ("|".join(argument.choices) or "number") if isinstance(argument, Setting) else argument.units
+            kind = _kind_of(argument) if isinstance(argument, Setting) else argument.units
             meaning = f"{argument.long_name or key} [{kind}]" + " (required)" * (argument.default is REQUIRED)
             spelling = flag(f"estimator_{key}") if flag(key) in taken else flag(key)
             options.append(click.Option([spelling, _OWN + key.lower()], metavar="VALUES", help=meaning))
@@ -163,7 +168,8 @@ def sweep(
         result.attrs |= summary(spectra)
     manifest = {
         "input files": fingerprints([*paths, *([passage["route"]] if passage else [])]),
-        "estimator": [estimator.name, estimator.package, *(result.attrs[name] for name in tables)],
+        "estimator": [estimator.name, estimator.package],
+        **{f"the file {options[_OWN + name.lower()]}": digest(arguments[name]) for name in tables},
         "xpalm": __version__,
     }
     said = [(names_of(paths), seas.attrs, figures.of_spectra(seas))]
@@ -180,6 +186,8 @@ def sweep(
     click.echo(f"Wrote {output}")
     if legs is not None and (risks := risks_in_words(legs, pooling.alternatives)):
         click.echo(risks)
+    if legs is not None and estimator.summary_of_legs:
+        click.echo(estimator.summary_of_legs(legs))
     if figure:
         draw_to_file(outputs.read(output) if legs is None else legs, figure, seas=seas)
 

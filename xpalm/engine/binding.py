@@ -77,6 +77,10 @@ def _setting(name: str, value: Any, setting: Setting) -> int | float | str:
         if not isinstance(value, str) or value not in setting.choices:
             raise ArgumentError(f"{name} must be one of {', '.join(map(repr, setting.choices))}, not {value!r}.")
         return value
+    if isinstance(setting.default, str):
+        if not isinstance(value, str):
+            raise ArgumentError(f"{name} must be a text, not {value!r}.")
+        return value
     whole = isinstance(setting.default, int)
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or (whole and not float(value).is_integer()):
         raise ArgumentError(f"{name} must be one {'whole ' * whole}number, not {value!r}.")
@@ -115,7 +119,7 @@ def _interval(name: str, value: Any, argument: Interval) -> dict[str, xr.DataArr
     return ends
 
 
-def _given(estimator: Declaration, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
+def given_by_name(estimator: Declaration, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
     try:
         given = estimator.signature.bind_partial(*args, **kwargs).arguments
     except TypeError as error:
@@ -156,7 +160,7 @@ def _with_defaults(estimator: Declaration, given: dict[str, Any]) -> dict[str, A
 
 
 def bind(estimator: Declaration, spectra: xr.Dataset, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Call:
-    given = _given(estimator, args, kwargs)
+    given = given_by_name(estimator, args, kwargs)
     of_voyage = _of_voyage(estimator, spectra, given)
     given = _with_defaults(estimator, given | of_voyage)
     if "heading" in given and "relative_heading" in given:

@@ -60,7 +60,10 @@ class Interval(Argument):
 
 @dataclass(frozen=True)
 class Setting:
-    """One plain number, or one word of `choices`, that is passed on as it is and recorded in the attributes."""
+    """One plain number, or a text, that is passed on as it is and recorded in the attributes.
+
+    It is of its default's kind. `choices` limits a text to some words.
+    """
 
     default: int | float | str
     long_name: str = ""
@@ -128,6 +131,9 @@ class Declaration:
     check: Callable[[Mapping[str, Any]], None] | None = None
     # For built-ins only: a cheap `probability` and the `rate`. The function then takes an `allotment` from a pool.
     guess: Callable[..., Mapping[str, Any]] | None = None
+    wrap: Callable[..., xr.Dataset] | None = None
+    figure: Callable[..., Any] | None = None
+    summary_of_legs: Callable[[xr.Dataset], str] | None = None
 
     def __post_init__(self) -> None:
         problem = next(iter(self._problems()), None)
@@ -186,7 +192,7 @@ class Declaration:
             if required == [name] == ["speed"]:  # a voyage brings its own
                 argument = replace(argument, default=None)  # type: ignore[arg-type]
             late = argument.default is REQUIRED and any(p.default is not REQUIRED for p in parameters)
-            is_option = (isinstance(argument, Setting) and not argument.choices) or getattr(argument, "optional", False)
+            is_option = _is_number_setting(argument) or getattr(argument, "optional", False)
             kind = inspect.Parameter.KEYWORD_ONLY if late or is_option else kind
             parameters.append(inspect.Parameter(name, kind, default=None if _is_axis(argument) else argument.default))
         parameters += [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in self.keywords]
@@ -199,6 +205,10 @@ def _is_public(name: str) -> bool:
 
 def _is_declaration(value: object) -> bool:
     return isinstance(value, Argument | Setting | Table)
+
+
+def _is_number_setting(argument: Argument | Setting | Table) -> bool:
+    return isinstance(argument, Setting) and not isinstance(argument.default, str)
 
 
 def _is_axis(argument: Argument | Setting | Table) -> bool:

@@ -4,12 +4,14 @@ import importlib
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any
 
 import xarray as xr
 
+from .binding import given_by_name
 from .contract import CONTRACT_VERSION, REQUIRED, Argument, Declaration, Output, Setting, Table
-from .pooling.pooled import run_pooled
+from .pooling.pooled import pooled_afterwards, run_pooled
 from .run import run
 
 
@@ -18,9 +20,19 @@ class Estimator(Declaration):
     """A function of arrays with its declarations. Call it with a dataset, or as `ds.palm.<name>` once registered."""
 
     def __call__(self, spectra: xr.Dataset | xr.DataArray, /, *args: Any, **kwargs: Any) -> xr.Dataset:
+        if self.wrap:
+            return self._wrapped(self.wrap, spectra, given_by_name(self, args, kwargs))
         if "pool" in self.keywords and (pool := kwargs.pop("pool", None)) is not None:
             return run_pooled(self, spectra, args, kwargs, pool)
         return run(self, spectra, args, kwargs)
+
+    def _wrapped(self, wrap: Callable[..., xr.Dataset], spectra: Any, given: dict[str, Any]) -> xr.Dataset:
+        for name, argument in self.arguments.items():
+            if isinstance(argument, Table) and name in given:
+                given[name] = argument.read(given[name])
+        pool = given.pop("pool", None) if "pool" in self.keywords else None
+        call = partial(wrap, replace(self, wrap=None), **given)
+        return call(spectra) if pool is None else pooled_afterwards(call, spectra, given, pool)
 
     def __repr__(self) -> str:
         return f"<xpalm estimator {self.name}{self.signature.replace(return_annotation=REQUIRED)}>"
@@ -57,6 +69,9 @@ def estimator(
     cases_per_task: int | None = None,
     contract: int = CONTRACT_VERSION,
     check: Callable[[Mapping[str, Any]], None] | None = None,
+    wrap: Callable[..., xr.Dataset] | None = None,
+    figure: Callable[..., Any] | None = None,
+    summary_of_legs: Callable[[xr.Dataset], str] | None = None,
 ) -> Callable[[Callable[..., Mapping[str, Any]]], Estimator]:
     """Turns `function(sea, **arguments) -> {output: array}` into an estimator. This registers nothing.
 
@@ -76,6 +91,15 @@ def estimator(
     check
         Refuses arguments that do not go together. It gets them by name at the call, without those that are chunked,
         and again in each task.
+    wrap
+        Is called in the estimator's place, as `wrap(estimator, spectra, **arguments)`, with the arguments that the user
+        gave and any tables read. It calls that estimator, or a `dataclasses.replace` of it with other units, and may
+        combine the cases of its result. It must compute nothing that is lazy.
+    figure
+        Draws a result for the command line, as `figure(result, seas=...)`, and returns the Matplotlib figure. If it
+        returns None, the usual one is drawn. `seas` is a voyage's forecast, or None.
+    summary_of_legs
+        Gives the text that the command line prints for a voyage's result.
 
     Returns
     -------
@@ -104,6 +128,9 @@ def estimator(
             cases_per_task,
             contract,
             check=check,
+            wrap=wrap,
+            figure=figure,
+            summary_of_legs=summary_of_legs,
         )
 
     return declare

@@ -71,11 +71,15 @@ def _output_attributes(output: Output, call: Call, present: Collection[str]) -> 
     return attributes | ({"pooling_given": output.given} if output.given and output.given in present else {})
 
 
-def _provenance(table: Any) -> str:
-    """Where a table came from, if it says so, and a digest of its content."""
+def digest(table: Any) -> str:
     from dask.base import tokenize
 
-    return f"{getattr(table, 'attrs', {}).get('source', type(table).__name__)} ({tokenize(table)[:12]})"
+    return tokenize(table)[:12]
+
+
+def _provenance(table: Any) -> str:
+    """Where a table came from, if it says so, and a digest of its content."""
+    return f"{getattr(table, 'attrs', {}).get('source', type(table).__name__)} ({digest(table)})"
 
 
 def _result_attributes(estimator: Declaration, spectra: xr.Dataset, call: Call) -> dict[str, Any]:

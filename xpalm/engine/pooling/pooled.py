@@ -1,7 +1,7 @@
 """`pool=`: an estimator's result for many sea states together, in memory that does not grow with their number."""
 
 import warnings
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -156,3 +156,14 @@ def run_pooled(
     else:
         pooled = long_term(records, dims)
     return pooled if is_lazy(standard, call) else pooled.compute(scheduler="synchronous")
+
+
+def pooled_afterwards(
+    call: Callable[[xr.Dataset], xr.Dataset], spectra: Any, arguments: Mapping[str, Any], pool: Names
+) -> xr.Dataset:
+    """For an estimator that wraps its call: whatever it combines must be combined before it is pooled."""
+    standard = unscreened(spectra)
+    was_lazy = any(getattr(one, "chunks", None) for one in (standard.efth, *arguments.values()))
+    records = call(standard if standard.efth.chunks else standard.assign(efth=standard.efth.chunk()))
+    pooled = long_term(records, dims_to_pool(records, pool))
+    return pooled if was_lazy else pooled.compute(scheduler="synchronous")
