@@ -22,10 +22,10 @@ def public():
             yield from (member for key, member in members if inspect.isfunction(member) and not key.startswith("_"))
     yield from (xpalm.reading.read_table, xpalm.reading.register_format)
     try:
-        from xpalm_seakeeping import open_rao
+        from xpalm_seakeeping import open_rao, passage_summary, plot_operability
     except ImportError:
         return
-    yield open_rao
+    yield from (open_rao, passage_summary, plot_operability)
 
 
 @pytest.mark.parametrize("function", list(public()), ids=lambda function: function.__qualname__)

@@ -1,6 +1,18 @@
-"""A ship's own motions, from its response amplitude operators (RAOs)."""
+"""A ship's own motions and loads, from its response amplitude operators (RAOs)."""
 
-from .estimators import operability, ship_hazards, ship_motions
+from .any_response import ship_response
+from .estimators import ship_hazards, ship_motions
+from .figures import plot_operability
 from .opening import open_rao
+from .passages import passage_summary
+from .verdicts import operability
 
-__all__ = ["open_rao", "operability", "ship_hazards", "ship_motions"]
+__all__ = [
+    "open_rao",
+    "operability",
+    "passage_summary",
+    "plot_operability",
+    "ship_hazards",
+    "ship_motions",
+    "ship_response",
+]

@@ -1,18 +1,23 @@
-"""The variances of a ship's responses in a block of seas, as matrix products of the seas and the weights."""
+"""The variances of a ship's responses in a block of seas."""
 
 import warnings
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
-import xarray as xr
 
 import xpalm
 
-from .convention import MOTIONS, Array
-from .weights import RESPONSES, ROWS, Ship, band_means, rounded_depth, sector_shares
+from .arguments import PLACED, RISING
+from .convention import Array
+from .doubts import Doubts
+from .interpolation import Ship
+from .sums import Cases, summed
+from .transfers import Setup, parts_of
+from .weights import band_means, rounded_depth
 
-_MOST_OUTSIDE = 0.1  # of the variance of heave or pitch
-_NUMBERS_AT_A_TIME = 2**22
+_MOST_SETUPS_DOUBTED = 16  # in a block. A voyage may have another speed and depth on every leg
+_OTHER_DEPTH = 0.1  # the share by which a wave's length may differ between the RAOs' depth and the sea's
 
 
 class Response(NamedTuple):
@@ -20,69 +25,86 @@ class Response(NamedTuple):
     rate_variance: Array  # of its rate of change
 
     @property
+    def deviation(self) -> Array:
+        return np.sqrt(self.variance)
+
+    @property
     def period(self) -> Array:
         return 2 * np.pi * np.sqrt(self.variance / self.rate_variance)
 
+    def exponent(self, level: Array, faster_than: Array | float = 0.0) -> Array:
+        """Minus the logarithm of the share of its cycles that pass a level, and do so faster than some speed.
+
+        By Rice's formula. At a crossing the speed is Rayleigh, which gives Ochi's criterion.
+        """
+        exponent = (level**2 / self.variance + faster_than**2 / self.rate_variance) / 2
+        return np.where(self.variance == 0, np.inf + (level + faster_than), exponent)
+
     def upcrossings(self, level: Array, faster_than: Array | float = 0.0) -> Array:
-        """Per second, by Rice's formula. At a crossing the speed is Rayleigh, which gives Ochi's criterion."""
-        exponent = level**2 / self.variance + faster_than**2 / self.rate_variance
-        return np.where(self.variance == 0, 0 * (level + faster_than), np.exp(-exponent / 2) / self.period)
+        """Per second."""
+        return np.exp(-self.exponent(level, faster_than)) / np.where(self.variance == 0, 1, self.period)
 
 
-def _at_headings(variance: Array, table: Array, sectors: Array, record: Array, heading: Array) -> Array:
-    """As (case, row). Whole degrees are computed for all the records at once, and others lie between two of them."""
-    below, part = np.divmod(np.round(heading, 7), 1)
-    cases = np.concatenate([np.arange(heading.size), np.flatnonzero(part)])
-    shares = np.concatenate([1 - part, part[part > 0]])
-    nodes, node = np.unique(np.concatenate([below, below[part > 0] + 1]) % 360, return_inverse=True)
-    terms, step = np.empty((cases.size, ROWS)), max(_NUMBERS_AT_A_TIME // (ROWS * max(variance.shape)), 1)
-    for first in range(0, nodes.size, step):
-        own, to_sectors = (
-            np.flatnonzero((node >= first) & (node < first + step)),
-            sector_shares(sectors, nodes[first : first + step]),
+def _setups(sea: xpalm.Sea, given: Mapping[str, Any]) -> tuple[list[Setup], Array]:
+    """The distinct ones, and each case's number among them. That is -1 where something is missing."""
+    fields = np.stack(np.broadcast_arrays(*(given[name] for name in PLACED), rounded_depth(sea.depth)), axis=-1)
+    is_known = ~np.isnan(fields).any(axis=-1)
+    distinct, numbers = np.unique(fields[is_known], axis=0, return_inverse=True)
+    number = np.full(is_known.shape, -1)
+    number[is_known] = numbers.ravel()
+    return [Setup(*own) for own in distinct.tolist()], number
+
+
+def _warn_of_another_depth(ship: Ship, sea: xpalm.Sea) -> None:
+    """At the seas' mean frequency."""
+    omega = np.sqrt(sea.lambda02 / sea.lambda00)
+    is_known = np.isfinite(omega) & np.isfinite(sea.depth)
+    omega, depth = (np.broadcast_to(own, is_known.shape)[is_known] for own in (omega, sea.depth))
+    if omega.size and np.any(
+        abs(xpalm.wavenumber(omega, depth) / xpalm.wavenumber(omega, ship.depth) - 1) > _OTHER_DEPTH
+    ):
+        own = "deep water" if np.isinf(ship.depth) else f"a depth of {ship.depth:g} m"
+        message = (
+            f"The RAOs are for {own}, and at the sea's depth the waves have another length. Compute them for that."
         )
-        weights = (table.reshape(-1, table.shape[-1]) @ to_sectors.swapaxes(1, 2)).reshape(-1, variance.shape[1])
-        np.maximum(weights, 0, out=weights)
-        used, row = np.unique(record[cases[own]], return_inverse=True)
-        products = (variance if used.size == len(variance) else variance[used]) @ weights.T
-        terms[own] = products.reshape(used.size, -1, ROWS)[row, node[own] - first]
-    terms *= shares[:, None]
-    terms[cases[heading.size :]] += terms[heading.size :]
-    return terms[: heading.size]
+        warnings.warn(message, xpalm.PalmWarning, stacklevel=2)
 
 
-def _warn_of_range(rao: xr.DataArray, sums: Array) -> None:
-    if np.any(sums[-2:] > _MOST_OUTSIDE * sums[[2, 4]] + 1e-12):
-        warnings.warn(
-            f"Much of the heave or pitch may lie outside the RAOs' {float(rao.omega[0]):.2f} to "
-            f"{float(rao.omega[-1]):.2f} "
-            "rad/s. The ship is taken to stand still in shorter waves, and to follow longer ones. Widen the RAOs.",
-            xpalm.PalmWarning,
-            stacklevel=2,
-        )
+def responses(
+    sea: xpalm.Sea, names: tuple[str, ...], given: Mapping[str, Any], watched: tuple[str, ...] = RISING
+) -> dict[str, Response]:
+    """In the RAOs' units: SI and radians for the motions. What needs a motion that the RAOs lack is NaN.
 
-
-def responses(sea: xpalm.Sea, rao: xr.DataArray, speed: Array, x: Array, y: Array) -> dict[str, Response]:
-    """In SI and radians. What needs a motion that the RAOs lack is NaN."""
-    variance = sea.variance.reshape(-1, np.prod(sea.variance.shape[-2:]))
-    setups = np.stack(np.broadcast_arrays(speed, x, y, rounded_depth(sea.depth)), axis=-1)
-    distinct, setup = np.unique(
-        np.nan_to_num(setups.reshape(-1, 4), nan=-1, posinf=np.inf), axis=0, return_inverse=True
+    `given` has the estimator's arguments: `rao`, `speed`, `x`, `y`, `z` and `between_headings`. `watched` are the
+    RAOs that are warned of if much of them lies beyond their frequencies.
+    """
+    ship, variance = (
+        Ship.of(given["rao"], given["between_headings"]),
+        sea.variance.reshape(-1, *sea.variance.shape[-2:]),
     )
-    setup = np.where(np.isnan(setups).any(axis=-1), -1, setup.reshape(setups.shape[:-1]))
-    record, heading, setup = np.broadcast_arrays(
-        np.arange(len(variance)).reshape(sea.variance.shape[:-2]), sea.heading, setup
-    )
-    ship, sums = Ship.of(rao), np.full((*setup.shape, ROWS), np.nan)
-    for number, values in enumerate(distinct):
-        if (own := (setup == number) & np.isfinite(heading)).any():
-            table = band_means(ship, *map(float, values), tuple(sea.omega_edges))
-            sums[own] = _at_headings(variance, table, sea.sector_edges, record[own], heading[own])
-    sums = np.moveaxis(sums, -1, 0)
-    _warn_of_range(rao, sums)
-    absent = {name: np.nan if name not in rao.motion else 0.0 for name in MOTIONS}
-    at_point = absent["heave"] + np.where(y == 0, 0, absent["roll"]) + np.where(x == 0, 0, absent["pitch"])
-    return {
-        name: Response(*(sums[[row, row + len(RESPONSES)]] + absent.get(name, at_point)))
-        for row, name in enumerate(RESPONSES)
-    }
+    setups, number = _setups(sea, given)
+    record = np.arange(len(variance)).reshape(sea.variance.shape[:-2])
+    record, heading, number = np.broadcast_arrays(record, sea.heading, number)
+    every_case = Cases(variance.reshape(len(variance), -1), sea.sector_edges, record.ravel(), heading.ravel())
+    by_band = variance @ np.ones(variance.shape[-1])
+
+    sums = np.full((2, len(names), number.size), np.nan)
+    doubts: dict[tuple[str, ...], Doubts] = {}
+    doubted = set(np.linspace(0, len(setups) - 1, _MOST_SETUPS_DOUBTED).round().astype(int).tolist())
+    for place, setup in enumerate(setups):
+        own = np.flatnonzero((number.ravel() == place) & np.isfinite(every_case.heading))
+        known = tuple(name for name in names if name in ship.names or set(parts_of(name, setup)) <= set(ship.names))
+        if not own.size or not known:
+            continue
+        cases, tables = every_case.where(own), band_means(ship, known, setup, tuple(sea.omega_edges))
+        found = summed(np.vstack([tables.variance, tables.rate_variance]), cases).T.reshape(2, len(known), -1)
+        for row, name in enumerate(known):
+            sums[:, names.index(name), own if own.size < number.size else slice(None)] = found[:, row]
+        if place in doubted:
+            doubts.setdefault(known, Doubts(ship, known, watched, sea.omega_edges)).look_at(setup, cases, by_band)
+
+    for own_doubts in doubts.values():
+        own_doubts.tell()
+    if "depth" in given["rao"].attrs:
+        _warn_of_another_depth(ship, sea)
+    return {name: Response(*sums[:, row].reshape(2, *number.shape)) for row, name in enumerate(names)}
