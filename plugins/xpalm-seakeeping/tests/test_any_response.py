@@ -213,6 +213,8 @@ def test_a_freeboard_takes_no_figure_away(sweep, monkeypatch):
             assert sweep(f"{line} {own} {more}").exit_code == 0
     assert "rate of slamming (per hour)" in set(drawn[0]) & set(drawn[1])
     assert drawn[2] == drawn[3]
+    sweep(line.replace("0:360:90", "0") + " -e ship_hazards --draught 4 --slam-velocity 1 --freeboard 3")
+    assert any("slamming" in label for label in drawn[4])
     plt.close("all")
 
 

@@ -34,10 +34,10 @@ def _on_wheels(result: xr.Dataset) -> Any:
     places = binding(limits)
     for place, name in enumerate(limits.limit.values):
         binds = (places == place).astype(float).assign_coords(speed=result.speed.variable)
-        binds.attrs = {"long_name": name if binds.any() else f"{name} (nowhere)"}
+        binds.attrs = {"long_name": name if binds.any() else f"{name} (binds nowhere)"}
         xpalm.plot.polar_zone(binds.rename("binds"), ax=which, hatch=_HATCHES[place % len(_HATCHES)], color=f"C{place}")
     which.set_title(
-        "The limit that binds: it is exceeded most.\nWhere it is blank, none is.", fontsize="medium", pad=14
+        "The limit that binds: the one that is exceeded most", fontsize="medium", pad=14
     )
     return np.array([shares, which])
 
@@ -104,12 +104,12 @@ def of_operability(result: xr.Dataset, seas: xr.Dataset | None) -> Any:
 
 def of_hazards(result: xr.Dataset, seas: xr.Dataset | None) -> Any:
     """With both hazards, each has its own panel, so that asking for one more takes no figure away."""
+    import matplotlib.pyplot as plt
+
     names = [name for name in ("slamming_rate", "green_water_rate") if name in result]
     if len(names) < 2:
         return None
     if "leg" in result.dims:
-        import matplotlib.pyplot as plt
-
         figure, rows = plt.subplots(2, 2, figsize=(11, 9.4), layout="constrained")
         compares = any(result.sizes.get(dim, 1) > 1 and dim in result.time.dims for dim in ("departure", "speed"))
         for name, row in zip(names, rows, strict=True):
@@ -119,4 +119,10 @@ def of_hazards(result: xr.Dataset, seas: xr.Dataset | None) -> Any:
         for name, wheel in zip(names, wheels := _wheels(2), strict=True):
             xpalm.plot.polar(result, name, ax=wheel)
         return wheels[0].figure
-    return None
+    dims = [dim for dim in result[names[0]].squeeze().dims if dim in result[names[1]].dims]
+    if (along := next((dim for dim in ("speed", *sorted(_HEADINGS), *dims) if dim in dims), None)) is None:
+        return None
+    figure, panels = plt.subplots(1, 2, figsize=(11, 4.6), layout="constrained")
+    for name, panel in zip(names, panels, strict=True):
+        xpalm.plot.distribution(result, name, x=str(along), ax=panel)
+    return figure
