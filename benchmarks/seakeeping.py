@@ -8,6 +8,8 @@ from common import heading, seconds, show, synthetic_hindcast  # isort: skip
 import logging
 import os
 import tracemalloc
+import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,16 +20,20 @@ from xpalm_seakeeping import open_rao
 import xpalm
 
 MOTIONS = ["surge", "sway", "heave", "roll", "pitch", "yaw"]
+PEER_RECORDS = 4
 HEADINGS = np.arange(0, 360, 15)
 
 
-def by_waveresponse(rao: xr.DataArray, sea: xr.Dataset, headings: np.ndarray) -> np.ndarray:
-    """Standard deviations as (heading, motion), with rotations in degrees."""
+def for_waveresponse(rao: xr.DataArray) -> list[wr.RAO]:
     towards_port = {"freq_hz": False, "degrees": True, "clockwise": False, "waves_coming_from": False}
-    raos = [
+    return [
         wr.RAO(rao.omega.values, rao.relative_heading.values, rao.sel(motion=name).values[0].T, **towards_port)
         for name in MOTIONS
     ]
+
+
+def by_waveresponse(raos: list[wr.RAO], sea: xr.Dataset, headings: np.ndarray) -> np.ndarray:
+    """Standard deviations as (heading, motion), with rotations in degrees."""
     waves = wr.WaveSpectrum(
         sea.freq.values,
         sea.dir.values,
@@ -46,10 +52,12 @@ def by_waveresponse(rao: xr.DataArray, sea: xr.Dataset, headings: np.ndarray) ->
 
 def agreement(name: str, rao: xr.DataArray, sea: xr.Dataset) -> None:
     own = sea.palm.ship_motions(rao, 0, heading=HEADINGS)[MOTIONS].to_dataarray().T
-    print(f"{name}: at most {float(np.abs(own / by_waveresponse(rao, sea, HEADINGS) - 1).max()):.2%} from waveresponse")
+    peer = by_waveresponse(for_waveresponse(rao), sea, HEADINGS)
+    print(f"{name}: at most {float(np.abs(own / peer - 1).max()):.2%} from waveresponse")
 
 
-def barge(step: float) -> None:
+def barge(step: float) -> float:
+    """Gives its roll in beam seas."""
     import capytaine as cpt
 
     logging.disable(logging.WARNING)
@@ -76,16 +84,28 @@ def barge(step: float) -> None:
         f"{own / direct - 1:+.2%} from the direct sum"
     )
     agreement("that barge", open_rao(solved), sea)
+    return float(
+        xpalm.jonswap(1, 6, spreading=5, cutoff="2.2 rad/s").palm.ship_motions(solved, 0, relative_heading=90)["roll"]
+    )
 
 
 def year(rao: xr.DataArray) -> None:
-    seas = synthetic_hindcast(8760)
+    """waveresponse's RAOs are made once, as its users would. Each record then needs its own spectrum and responses."""
+    seas, raos = synthetic_hindcast(8760), for_waveresponse(rao)
     own, peer = seconds(
         lambda: seas.palm.ship_motions(rao, 0, heading=HEADINGS),
-        lambda: by_waveresponse(rao, seas.isel(time=0), HEADINGS),
+        lambda: [by_waveresponse(raos, seas.isel(time=hour), HEADINGS) for hour in range(PEER_RECORDS)],
         repeats=3,
     )
-    show("a year of motions at 24 headings", own, peer * 8760, 1000)
+    show("a year of motions at 24 headings", own, peer * 8760 / PEER_RECORDS, 1000)
+
+    names = [f"vbm{section}" for section in range(10)]
+    loads = rao.sel(motion=["heave"] * 10).assign_coords(motion=names, response_units=("motion", ["kN m"] * 10))
+    loads = loads * xr.DataArray(np.linspace(1e4, 1e5, 10), dims="motion")
+    ten, one = seconds(
+        *(partial(seas.palm.ship_response, loads, 0, own, 1e5, heading=HEADINGS) for own in (names, "vbm0"))
+    )
+    show("a year of ten loads, against one", ten, one, 1 / 3)
     for years in (1, 5):
         lazy = synthetic_hindcast(8760 * years, lazy=True).palm.ship_motions(rao, 0, heading=HEADINGS)
         tracemalloc.start()
@@ -95,9 +115,10 @@ def year(rao: xr.DataArray) -> None:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", xpalm.PalmWarning)
     heading()
     s175 = open_rao(Path(os.environ["XPALM_TEST_SHIP"], "veres_s175.re1"))
     year(s175)
     agreement("the S175", s175, xpalm.jonswap(7, 10, direction=250, spreading=8, cutoff="2 rad/s"))
-    for step in (0.05, 0.01):  # rad/s; its roll resonance is 0.05 wide
-        barge(step)
+    coarse, fine = barge(0.05), barge(0.01)  # rad/s; its roll resonance is 0.05 wide
+    print(f"its roll from the coarse RAOs is {coarse / fine - 1:+.2%} from that of the fine")

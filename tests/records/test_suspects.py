@@ -112,9 +112,9 @@ def test_a_wave_that_the_instrument_flags_is_listed(tmp_path, command):
 
 
 def test_a_smooth_glitch_of_a_buoy_is_doubted():
-    record = with_rogue(RECORD, 2500, crest=25)
+    record = with_rogue(RECORD, 2500, crest=10.5)
     assert not xpalm.count_waves(record).doubted.any()
-    assert counted(record.assign_attrs(instrument="buoy"), "too high for its sea").crest.max() > 24
+    assert counted(record.assign_attrs(instrument="buoy"), "too high for its sea").crest.max() > 10
 
 
 def test_the_command_line_lists_and_overrules(command):
@@ -152,6 +152,21 @@ def test_files_whose_seconds_start_afresh_are_counted_apart(tmp_path):
     np.testing.assert_allclose(
         xpalm.count_waves(record).crest, np.tile(xpalm.count_waves(RECORD[:1500]).crest, 2), atol=1e-4
     )
+
+
+def test_a_solitary_wave_after_still_water_is_whole_and_noise_is_questioned():
+    time = np.arange(600) / 20
+    record = xr.DataArray(0.05 / np.cosh(3 * (time - 5)) ** 2, {"time": time}, attrs={"units": "m"}).round(4)
+    np.testing.assert_allclose(xpalm.count_waves(record).height, [0.05], rtol=0.02)
+    group = record.copy(data=0.05 * np.exp(-((time - 15) ** 2) / 4) * np.sin(6 * (time - 15)))
+    with pytest.warns(xpalm.PalmWarning, match="probably noise or still water. Pass band"):
+        xpalm.compare(group + np.random.default_rng(0).normal(0, 1e-4, time.size), skewness=0)
+
+
+def test_variables_in_groups_are_named(tmp_path):
+    RECORD.to_netcdf(tmp_path / "a.nc", group="run 1")
+    with pytest.raises(xpalm.PalmError, match="group='run 1'"):
+        xpalm.open_elevation(tmp_path / "a.nc")
 
 
 class TestTheInstrument:

@@ -8,11 +8,12 @@ import xarray as xr
 
 from ..climate.highest_waves import RAREST, roughly
 from ..climate.instruments import BUOY
-from ..records.suspects import AFTER_THE_LAST, suspect_waves
+from ..records.suspects import AFTER_THE_LAST, LEFT_OUT, suspect_waves
 from ..records.timing import time_text
 
 _MOST_LISTED = 30
 _WIDTH = 110
+_SUSPICIOUSLY_RARE = 1e-8  # one wave in 25 years of the same sea
 _SPANS = (("years", 365.25 * 86_400), ("days", 86_400), ("hours", 3600), ("minutes", 60))
 _SOURCES = {"given": "as you say", "file": "as the file shows", "assumed": "as is assumed (see --instrument)"}
 
@@ -40,12 +41,14 @@ def _in_question(counts: xr.Dataset) -> str:
     times = xr.DataArray(table.time.to_numpy()[:_MOST_LISTED])
     shown = table.head(_MOST_LISTED).assign(time=[time_text(time, times) for time in times.values])
     lines = [
-        "High waves in question, in m. Those that are doubted or bridged are counted, and the others are not.",
+        "High waves in question, in m. Those that are doubted or bridged are counted. The others are given as they were",
+        "recorded, and are not; where the fault was short, the mended wave is counted in their place.",
         shown.to_string(index=False, float_format=lambda metres: f"{metres:#.3g}".rstrip(".")),
     ]
     if len(table) > _MOST_LISTED:
         lines.append(f"And {len(table) - _MOST_LISTED:,} lower ones, which --suspects FILE.csv lists too.")
-    lines.append("Overrule the checks with --keep TIME or --drop TIME, or turn them off with --no-checks.")
+    if (table.verdict != LEFT_OUT).any():
+        lines.append("Overrule the checks with --keep TIME or --drop TIME, or turn them off with --no-checks.")
     if (table.reason == AFTER_THE_LAST).any():
         lines.append("To count all of the record, choose a --segment that divides its length.")
     return "\n".join(lines)
@@ -59,7 +62,8 @@ def _rarity(wave: xr.Dataset, kind: str) -> str:
     if probability < RAREST:
         return line + "beyond what a steady random sea gives. It is a focused wave, or a fault"
     interval = 1 / float(wave[f"highest_{kind}_rate"])
-    return line + f"one wave in {roughly(1 / probability)}, or one in {_span(interval)} of that sea"
+    line += f"one wave in {roughly(1 / probability)}, or one in {_span(interval)} of that sea"
+    return line + ". That is more often a fault" * (probability < _SUSPICIOUSLY_RARE)
 
 
 def _highest(counts: xr.Dataset) -> str:

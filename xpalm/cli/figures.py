@@ -62,8 +62,10 @@ def _bursts(record: xr.DataArray) -> dict[str, str]:
     if "burst_starts" not in record.attrs:
         return {}
     starts, ends = (np.atleast_1d(record.attrs[name]) for name in ("burst_starts", "burst_ends"))
+    if np.ptp(lengths := ends - starts) > 0.5 * lengths.max():
+        return {"parts": f"{starts.size:,} with pauses between, from {_span(lengths.min())} to {_span(lengths.max())}"}
     every = f", every {_span(np.median(np.diff(starts)))}" if starts.size > 1 else ""
-    return {"bursts": f"{starts.size:,} of {_span(np.median(ends - starts))}{every}"}
+    return {"bursts": f"{starts.size:,} of {_span(np.median(lengths))}{every}"}
 
 
 def of_record(record: xr.DataArray) -> dict[str, str]:

@@ -22,6 +22,7 @@ from .instruments import BUOY, Skewness, instrument_of, measured_skewness, warn_
 
 _LEVEL_STEPS = {"height": 0.125, "crest": 0.05}  # shares of Hs
 _USUAL_TOPS = {"height": 2.25, "crest": 1.4}  # the levels go on, to twice these, for a record with higher waves
+_RIPPLE, _MOST_RIPPLES = 0.05, 0.25  # in Hs, and as a share of the waves. A broad sea has under a tenth
 _DIRECTIONS = np.arange(0.0, 360, 15)
 _RTOL, _BAND = 0.03, 0.95
 
@@ -30,6 +31,16 @@ def _spread(spectra: xr.Dataset, spreading: Physical) -> xr.Dataset:
     lobe = shapes.spreading(_DIRECTIONS, np.zeros(1), as_array(spreading, "spreading", "1").values)
     efth = spectra.efth * xr.DataArray(lobe, {"dir": ("dir", _DIRECTIONS, form.DIR_ATTRS)})
     return spectra.assign(efth=efth.drop_attrs(deep=False).assign_attrs(form.density_attrs(True)))
+
+
+def _warn_of_ripples(waves: xr.Dataset) -> None:
+    if (share := float((waves.height < _RIPPLE * waves.hs).mean())) > _MOST_RIPPLES:
+        warnings.warn(
+            f"{share:.0%} of the waves are under {_RIPPLE:g} Hs, and are probably noise or still water. "
+            "Pass band, with the frequencies that are waves.",
+            PalmWarning,
+            stacklevel=3,
+        )
 
 
 def _levels(kind: str, highest: float) -> Array:
@@ -122,6 +133,8 @@ def compare(
     waves = count_waves(record, segment, band, checks=checks, keep=keep, drop=drop)
     if not waves.sizes["wave"]:
         raise ArgumentError("The record holds no usable waves. Look at it for gaps and stuck values.")
+    if band is None:
+        _warn_of_ripples(waves)
     with warnings.catch_warnings(action="ignore", category=PalmWarning):  # counting has told what was dropped
         spectra = estimate_spectra(record, segment, band, checks=checks, keep=keep, drop=drop).compute()
         cutting = cut(record, segment, band)

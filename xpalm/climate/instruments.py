@@ -57,7 +57,10 @@ def warn_if_at_odds(instrument: Instrument, skewness: Skewness) -> None:
     margin = max(_STANDARD_ERRORS * skewness.error, _LEAST_DIFFERENCE)
     said = f"The record's skewness is {skewness.measured:.2f}, and the prediction uses {skewness.used:.2f}."
     if instrument.kind == BUOY:
-        advice = "A buoy's is near zero. If this is a fixed gauge, pass instrument='fixed'."
+        advice = (
+            "A buoy's is near zero. Look for faults among the highest waves. "
+            "If this is no buoy after all, pass instrument='fixed'."
+        )
         is_at_odds = skewness.measured > 2 * margin and instrument.source == "file"
     elif skewness.measured < -margin:
         advice = (

@@ -59,7 +59,8 @@ def _highest(sizes: Array) -> Array:
 def _among_the_highest(height: Array, crest: Array, hs: Array | float, heights: Array, crests: Array) -> Array:
     """Whether these waves are to be listed, beside counted waves of those `heights` and `crests`."""
     ranks_high = (height >= _highest(heights).min()) | (crest >= _highest(crests).min())
-    return (ranks_high & _WORTH_A_LOOK.passed_by(height, crest, hs)) | _HIGH.passed_by(height, crest, hs)
+    is_high = (ranks_high & _WORTH_A_LOOK.passed_by(height, crest, hs)) | _HIGH.passed_by(height, crest, hs)
+    return is_high & (height > 0)
 
 
 def _verdict(segment: Segment, wave: Waves, samples: slice) -> tuple[str, str]:
@@ -69,7 +70,7 @@ def _verdict(segment: Segment, wave: Waves, samples: slice) -> tuple[str, str]:
     if not segment.cut.is_counted:
         return LEFT_OUT, AFTER_THE_LAST
     if wave.is_cut_off and not wave.has_hole:
-        return LEFT_OUT, "cut off by the end of the record"
+        return LEFT_OUT, "cut off by an end of the record"
     if wave.doubted and not wave.has_hole:
         return DOUBTED, "too high for its sea" if segment.too_far_out[samples].any() else "an abrupt change"
     return DROPPED if wave.has_hole else BRIDGED, _REASONS[Flaw(int(segment.flaws[samples].max()))]
@@ -92,17 +93,18 @@ def _as_recorded(segment: Segment, flagged: Array | None) -> list[Suspect]:
     starts = np.append(0, np.flatnonzero((level[:-1] > 0) & (level[1:] <= 0)) + 1)
     crest, trough = np.maximum.reduceat(level, starts), np.minimum.reduceat(level, starts)
 
+    hs = segment.hs if segment.is_usable else max(segment.hs, 4 * level[segment.own].std())
     changes = np.abs(level - segment.level)
-    taken_out = np.flatnonzero(changes[segment.own] > _CHANGED * segment.hs) + segment.own.start
+    taken_out = np.flatnonzero(changes[segment.own] > _CHANGED * hs) + segment.own.start
     wave = starts.searchsorted(taken_out, "right") - 1
     is_extreme = (level[taken_out] == crest[wave]) | (level[taken_out] == trough[wave])
-    is_high = _WORTH_A_LOOK.passed_by(crest - trough, crest, segment.hs)[wave]
+    is_high = _WORTH_A_LOOK.passed_by(crest - trough, crest, hs)[wave]
     found = {}
     for place in sorted(taken_out[is_extreme & is_high & ~np.isnan(recorded[taken_out])], key=lambda at: changes[at]):
         own, flaw = starts.searchsorted(place, "right") - 1, Flaw(int(segment.flaws[place]))
         reason = _FLAGGED if flaw == Flaw.GAP else _REASONS[flaw]
         at = place + segment.cut.read.start
-        found[own] = Suspect(at, crest[own] - trough[own], crest[own], segment.hs, DROPPED, reason)  # the most changed
+        found[own] = Suspect(at, crest[own] - trough[own], crest[own], hs, DROPPED, reason)  # the most changed
     return list(found.values())
 
 
@@ -110,7 +112,7 @@ def suspects_of(segment: Segment, waves: Waves, is_counted: Array, flagged: Arra
     """Those of one segment that may be among the highest. `flagged` has what was recorded where flags leave NaN."""
     faults = [] if segment.is_flawless else _as_recorded(segment, flagged)
     is_plain = is_counted & ~(waves.bridged | waves.doubted)
-    if is_plain.all():
+    if is_plain.all() or not segment.hs:
         return faults
     places = np.sort([fault.place for fault in faults])
     is_told_of = ~is_counted & (places.searchsorted(waves.start - 1) < places.searchsorted(waves.stop + 1))
@@ -170,7 +172,8 @@ def suspect_waves(result: xr.Dataset) -> pd.DataFrame:
     pandas.DataFrame
         The `time` of each crest or fault, as `keep` and `drop` take it; `height`, `crest` and the segment's `hs` in m;
         the `verdict` and its `reason`; and any gauge. A wave that is "doubted" or "bridged" is counted. One that is
-        "dropped" or "left out" is not, and is given as it was recorded.
+        "dropped" or "left out" is not, and is given as it was recorded. Where a spike was dropped, the mended wave is
+        counted in its place.
 
     Examples
     --------

@@ -73,10 +73,12 @@ def _in_question(listed: Sequence[Listed]) -> str:
         return ""
     named = "; ".join(map(_described, told[:_MOST_NAMED]))
     more = f"; and {len(told) - _MOST_NAMED:,} more" if len(told) > _MOST_NAMED else ""
-    advice = "To overrule the checks, pass keep or drop with a wave's time, or checks=False."
+    advice = ""
+    if any(one.suspect.verdict != LEFT_OUT for one in told):
+        advice += " To overrule the checks, pass keep or drop with a wave's time, or checks=False."
     if any(one.suspect.reason == AFTER_THE_LAST for one in told):
         advice += " To count all of the record, give segment a length that divides it."
-    return f"{IN_QUESTION}: {named}{more}. xpalm.suspect_waves lists them. {advice}"
+    return f"{IN_QUESTION}: {named}{more}. xpalm.suspect_waves lists them.{advice}"
 
 
 def warn(tally: Tally, listed: Sequence[Listed] = ()) -> None:

@@ -10,6 +10,8 @@ from ..theory.arrays import Array
 from .bands import interpolated
 from .segments import Segment
 
+_LEAD_IN = 4  # times the fall of its crest. The first wave of a sea is at most three times that from the start
+_STILL = 0.05  # of its crest
 _SAMPLES_IN_A_BATCH = 80_000  # so that its arrays stay in the cache
 
 
@@ -51,6 +53,12 @@ def _touching(marked: Array, bounds: Array) -> Array:
     return np.searchsorted(places, bounds[:-1] - 1) < np.searchsorted(places, bounds[1:] + 1)
 
 
+def _follows_still_water(segment: Segment, top: Array, stop: float, crest: float) -> bool:
+    """Whether the first wave is whole although no crossing begins it, as a solitary wave in a flume is."""
+    lead_in = segment.level[: max(int(top) // 2, 1)]
+    return bool(top > _LEAD_IN * (stop - top) and np.ptp(lead_in) < _STILL * crest and lead_in[0] < _STILL * crest)
+
+
 def _find_waves(segment: Segment, surface: Array, finer: int) -> Waves:
     """Those whose crests lie in the segment, whole or not. So a wave that spans two segments is found once.
 
@@ -74,6 +82,8 @@ def _find_waves(segment: Segment, surface: Array, finer: int) -> Waves:
         return (fine_points + 0.5) / finer - 0.5
 
     bounds = np.concatenate([[-1], in_samples(exact), [segment.level.size]])
+    if crossings.size and _follows_still_water(segment, in_samples(top[0]), bounds[1], crest[0]):
+        bounds[0] = 0
     offset = segment.cut.read.start
     waves = Waves(
         start=bounds[:-1] + offset,

@@ -36,9 +36,7 @@ def _on_wheels(result: xr.Dataset) -> Any:
         binds = (places == place).astype(float).assign_coords(speed=result.speed.variable)
         binds.attrs = {"long_name": name if binds.any() else f"{name} (binds nowhere)"}
         xpalm.plot.polar_zone(binds.rename("binds"), ax=which, hatch=_HATCHES[place % len(_HATCHES)], color=f"C{place}")
-    which.set_title(
-        "The limit that binds: the one that is exceeded most", fontsize="medium", pad=14
-    )
+    which.set_title("The limit that binds: the one that is exceeded most", fontsize="medium", pad=14)
     return np.array([shares, which])
 
 

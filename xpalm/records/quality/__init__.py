@@ -1,4 +1,4 @@
-"""Quality control of one stretch of a record. A sample is judged against its neighbours, and none is dropped for its height.
+"""Quality control of one stretch of a record. A sample is judged by its neighbours, not dropped for its height.
 
 1. `held` finds where the instrument repeats its last value, and tells that from still water.
 2. `spikes` finds samples that leave the surface abruptly and return to it. `edges` says what abruptly means.

@@ -13,6 +13,7 @@ from .held import find_held
 from .runs import Runs, runs_of
 from .scales import Scales
 
+_BEYOND_A_BUOY = 6.0  # standard deviations, or 1.5 Hs. A Gaussian sea has one such crest in 66 million
 _MOST_PASSES = 12  # a large spike hides a smaller one beside it until it is gone
 
 
@@ -70,7 +71,7 @@ def _name_held_spikes(flaws: Array, repeats: Runs) -> None:
 def too_far_out(samples: Array) -> Array:
     """For a buoy, whose filter turns a lost fix or a blow into a smooth wave. In a basin such a wave may be real."""
     known = samples[~np.isnan(samples)]
-    return np.abs(samples - known.mean()) > spikes.WILD * known.std() if known.size else np.zeros(samples.size, bool)
+    return np.abs(samples - known.mean()) > _BEYOND_A_BUOY * known.std() if known.size else np.zeros(samples.size, bool)
 
 
 def find_flaws(samples: Array, seconds: float) -> Findings:

@@ -21,6 +21,7 @@ _ABRUPT = 10  # times the resolution. Noise that is weak enough to repeat four t
 _GENTLE = 3  # times the resolution
 _LONG = 10.0  # s. No crest or trough is level for so long, however coarse the record
 _OFF_LEVEL = 0.2  # standard deviations of the surface while it moves
+_BELOW_STILL_WATER = 0.02  # of the samples of solitary waves
 _STAIRCASE = 0.1  # of the changes. If fewer are followed by another, the logger is simply faster than its sensor
 
 
@@ -62,9 +63,11 @@ def _before_jumps(scales: Scales) -> Runs:
 
 
 def _lie_off_the_level(repeats: Runs, scales: Scales) -> Array:
+    """Still water lies amid the waves, or at the foot of them all if they are solitary ones."""
     moving = scales.samples[1:][np.abs(scales.steps) > 0]
     allowed = max(_GENTLE * scales.resolution, _OFF_LEVEL * moving.std())
-    return np.abs(scales.samples[repeats.start] - moving.mean()) > allowed
+    levels = scales.samples[repeats.start]
+    return (np.abs(levels - moving.mean()) > allowed) & (levels > np.quantile(moving, _BELOW_STILL_WATER) + allowed)
 
 
 def _exactly_repeated(scales: Scales, seconds: float) -> tuple[Runs, Runs]:
@@ -83,7 +86,7 @@ def _exactly_repeated(scales: Scales, seconds: float) -> tuple[Runs, Runs]:
 
 
 def _blips(scales: Scales) -> Runs:
-    """A few samples with exactly one level for a while on both sides. They end no hold: they are spikes in still water."""
+    """A few samples with exactly one level for a while on both sides. They are spikes, and end no hold."""
     level = _repeats(scales.steps == 0)
     level = level.where(level.length >= _MANY_REPEATS)
     between = Runs(level.stop[:-1], level.start[1:] - 1)

@@ -12,7 +12,7 @@ from .scales import Scales
 
 FEW = 3  # samples
 IMPOSSIBLE = 2 * GRAVITY  # m/s². A front may rise with more, but the water behind it does not fall so
-WILD = 8.0  # standard deviations, or 2 Hs. The Draupner crest has 6.2
+_WILD = 8.0  # standard deviations, or 2 Hs. The Draupner crest has 6.2
 
 _CLUSTER = 8  # samples, which a spike may span at most
 _BESIDE_A_GAP = 2 * ABRUPT  # one edge must show what otherwise two do
@@ -93,5 +93,5 @@ def between_gaps(scales: Scales) -> Runs:
     excursion = _beyond_both(values, values, taken(scales.samples, before), taken(scales.samples, after))
     steps_away = np.minimum(places - before, after - places)
     reach = ABRUPT * max(scales.usual_roughness, scales.usual_step / 2) * steps_away
-    found = places[excursion > np.minimum(reach, WILD * scales.deviation)]
+    found = places[excursion > np.minimum(reach, _WILD * scales.deviation)]
     return Runs(found, found + 1)
