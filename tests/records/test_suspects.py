@@ -68,7 +68,8 @@ def test_keep_spares_one_fault_and_drop_takes_one_wave():
     [
         (RECORD, {"keep": 5000}, "outside the record.*0.00 s to 3599.60 s"),
         (dated(RECORD), {"drop": 100}, "has dates"),
-        (RECORD, {"drop": [(1, 2)]}, "slice"),
+        (RECORD, {"drop": (1, 2)}, "slice"),
+        (RECORD.assign_coords(time=np.r_[0.4 * np.arange(4500), 1800 + 0.5 * np.arange(4500)]), {}, "2 and 2.5 Hz"),
         (RECORD, {"drop": slice(20, 10)}, "ends before"),
         (RECORD, {"checks": "no"}, "True or False"),
     ],
@@ -98,6 +99,25 @@ def test_a_rogue_wave_between_two_segments_is_counted_once(time):
 )
 def test_a_rogue_wave_that_is_not_counted_as_it_stands_is_told_of(record, words):
     assert xpalm.suspect_waves(counted(record, words)).crest[0] == pytest.approx(9, rel=0.03)
+
+
+def test_the_waves_on_both_sides_of_a_gap_are_listed_whatever_lies_in_it():
+    record = with_rogue(with_rogue(RECORD, 900), 966, 8).where((RECORD.time < 902) | (RECORD.time > 963))
+    listed = xpalm.suspect_waves(counted(with_spike(record, 930), "in question")).sort_values("time")
+    np.testing.assert_allclose(listed[["time", "crest"]], [[900, 9], [930, 20], [966, 8]], rtol=0.03)
+
+
+@pytest.mark.parametrize("seconds", [8, 30, 120])
+def test_a_rogue_wave_in_a_short_rest_is_judged_by_the_sea_before_it(seconds):
+    first = xpalm.suspect_waves(counted(with_rogue(RECORD, 1804).sel(time=slice(1800 + seconds)), "left out")).iloc[0]
+    assert [first.time, first.crest, first.hs] == pytest.approx([1804, 9, 6], rel=0.06)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_crest_on_the_very_border_is_counted_once(sign):
+    tide = sign * np.cos((RECORD.time - 1800) / 1800 * np.pi / 2)
+    record = with_rogue(RECORD * 0.5, 1799.8)
+    assert (xpalm.count_waves(record.copy(data=record.values + tide.values), checks=False).crest > 8).sum() == 1
 
 
 def test_a_wave_that_the_instrument_flags_is_listed(tmp_path, command):

@@ -8,7 +8,7 @@ import xarray as xr
 
 from ..climate.highest_waves import RAREST, roughly
 from ..climate.instruments import BUOY
-from ..records.suspects import AFTER_THE_LAST, LEFT_OUT, suspect_waves
+from ..records.suspects import AFTER_THE_LAST, FLAGGED_OUT, LEFT_OUT, suspect_waves
 from ..records.timing import time_text
 
 _MOST_LISTED = 30
@@ -41,14 +41,16 @@ def _in_question(counts: xr.Dataset) -> str:
     times = xr.DataArray(table.time.to_numpy()[:_MOST_LISTED])
     shown = table.head(_MOST_LISTED).assign(time=[time_text(time, times) for time in times.values])
     lines = [
-        "High waves in question, in m. Those that are doubted or bridged are counted. The others are given as they were",
-        "recorded, and are not; where the fault was short, the mended wave is counted in their place.",
+        "High waves in question, in m. Those that are doubted or bridged are counted. The others are given as they",
+        "were recorded, and are not; where the fault was short, the mended wave is counted in their place.",
         shown.to_string(index=False, float_format=lambda metres: f"{metres:#.3g}".rstrip(".")),
     ]
     if len(table) > _MOST_LISTED:
         lines.append(f"And {len(table) - _MOST_LISTED:,} lower ones, which --suspects FILE.csv lists too.")
     if (table.verdict != LEFT_OUT).any():
         lines.append("Overrule the checks with --keep TIME or --drop TIME, or turn them off with --no-checks.")
+    if (table.reason == FLAGGED_OUT).any():
+        lines.append("To use the samples that the instrument flags, pass --no-flags.")
     if (table.reason == AFTER_THE_LAST).any():
         lines.append("To count all of the record, choose a --segment that divides its length.")
     return "\n".join(lines)

@@ -1,6 +1,7 @@
 """`count_waves`."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
@@ -25,6 +26,7 @@ _VARIABLES = {
     "bridged": ("1", "whether a short dropout in the wave is bridged"),
     "doubted": ("1", "whether the wave is kept although it may be a fault"),
 }
+_SEGMENTS_IN_A_PART = 200
 _TIMES = ("time", "crest_time", "segment")
 
 Columns = dict[str, list[Array]]
@@ -59,25 +61,31 @@ def _add_columns(columns: Columns, cutting: Cutting, counted: list[tuple[Cut, fl
     return waves
 
 
+def _segments(series: xr.DataArray, cutting: Cutting, treatment: Treatment) -> Iterator[Segment]:
+    has_flags = FLAGGED in series.coords and series[FLAGGED].dims == ("time",)
+    for read, cuts in in_reads(cutting.cuts):
+        values = series.variable[read].values
+        flagged = series[FLAGGED].variable[read].values if has_flags else None
+        for own in cuts:
+            yield Segment(
+                values[own.within(read)], own, treatment, None if flagged is None else flagged[own.within(read)]
+            )
+
+
 def _count_gauge(
     series: xr.DataArray, cutting: Cutting, treatment: Treatment, columns: Columns, tally: Tally
 ) -> list[Suspect]:
     """Adds its waves to `columns`, and its flaws to `tally`."""
-    has_flags = FLAGGED in series.coords and series[FLAGGED].dims == ("time",)
-    highest = Highest()
-    for read, cuts in in_reads(cutting.cuts):
-        values = series.variable[read].values
-        all_flagged = series[FLAGGED].variable[read].values if has_flags else None
-        segments = (Segment(values[own.within(read)], own, treatment) for own in cuts)
-        counted, found = [], []
-        for segment, waves in with_waves(segments):
-            flagged = None if all_flagged is None else all_flagged[segment.cut.within(read)]
-            is_counted = ~(waves.is_cut_off | waves.has_hole) & (segment.cut.is_counted and segment.is_usable)
-            counted.append((segment.cut, segment.hs, waves if is_counted.all() else waves.where(is_counted)))
-            found += suspects_of(segment, waves, is_counted, flagged)
-            if segment.cut.is_counted:
-                tally.add(segment, flagged)
-        highest.add(_add_columns(columns, cutting, counted), found)
+    highest, counted, found = Highest(), [], []
+    for segment, waves in with_waves(_segments(series, cutting, treatment)):
+        is_counted = ~(waves.is_cut_off | waves.has_hole) & (segment.cut.is_counted and segment.is_usable)
+        counted.append((segment.cut, segment.hs, waves if is_counted.all() else waves.where(is_counted)))
+        found += suspects_of(segment, waves, is_counted)
+        if segment.cut.is_counted:
+            tally.add(segment)
+        if len(counted) == _SEGMENTS_IN_A_PART or segment.cut is cutting.cuts[-1]:
+            highest.add(_add_columns(columns, cutting, counted), found)
+            counted, found = [], []
     return highest.suspects
 
 

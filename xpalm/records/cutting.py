@@ -28,6 +28,7 @@ class Cut(NamedTuple):
     own: range
     read: range
     is_counted: bool  # a rest is only searched for high waves
+    basis: range  # what its level and its Hs are taken from. A rest is too short for that, and reaches back
 
     def within(self, read: slice) -> slice:
         """Its samples among those of a longer read."""
@@ -92,14 +93,13 @@ def _cuts_between(bounds: list[int], step: float, shortest: float) -> list[Cut]:
     """Of one unbroken stretch, from its first bound to its last."""
     length = bounds[1] - bounds[0]
     margin = round(min(max(_MARGIN_SECONDS / step, _MARGIN_SHARE * length), length))
-    return [
-        Cut(
-            own=range(start, stop),
-            read=range(max(start - margin, bounds[0]), min(stop + margin, bounds[-1])),
-            is_counted=stop - start >= shortest,
-        )
-        for start, stop in pairwise(bounds)
-    ]
+    cuts = []
+    for start, stop in pairwise(bounds):
+        is_counted = stop - start >= shortest
+        basis = range(start if is_counted else max(stop - length, bounds[0]), stop)
+        read = range(max(basis.start - margin, bounds[0]), min(stop + margin, bounds[-1]))
+        cuts.append(Cut(range(start, stop), read, is_counted, basis))
+    return cuts
 
 
 def _cuts_of_bursts(bursts: list[range], wanted: int, step: float) -> tuple[int, list[Cut]]:

@@ -9,7 +9,7 @@ from ..theory.arrays import Array
 from .bands import within_band
 from .cutting import Cut, Cutting
 from .quality.bridging import Bridger
-from .quality.flaws import Flaw, find_flaws, gaps_only, too_far_out
+from .quality.flaws import Findings, Flaw, find_flaws, gaps_only, too_far_out
 from .quality.overruling import Overruling, Times
 
 _LEAST_GOOD = 0.5  # of a segment's samples
@@ -45,22 +45,25 @@ class Segment:
     `bridged`. Longer ones are `holes`: they lie at the mean level, and do not count as time.
     """
 
-    def __init__(self, values: Array, cut: Cut, treatment: Treatment) -> None:
-        self.cut, self.step, self.band = cut, treatment.step, treatment.band
+    def __init__(self, values: Array, cut: Cut, treatment: Treatment, flagged: Array | None = None) -> None:
+        """`flagged` has what was recorded, in metres, where the instrument's flags leave NaN."""
+        self.cut, self.step, self.band, self.flagged = cut, treatment.step, treatment.band, flagged
+        self._basis = slice(cut.basis.start - cut.read.start, cut.basis.stop - cut.read.start)
         self.own = slice(cut.own.start - cut.read.start, cut.own.stop - cut.read.start)
         self.recorded = values * np.float64(treatment.to_metres)
         self.recorded[np.isinf(self.recorded)] = np.nan
 
         overruling = treatment.overruling
-        findings = find_flaws(self.recorded, self.step) if overruling.checks else gaps_only(self.recorded)
-        self.flaws, self.doubted = findings
+        self.flaws, self.doubted = (
+            find_flaws(self.recorded, self.step) if overruling.checks else gaps_only(self.recorded)
+        )
         self.too_far_out = np.zeros(values.size, bool)
         if overruling.checks and treatment.is_buoy:
             self.too_far_out = too_far_out(self._without_flaws(self.recorded))
             self.doubted |= self.too_far_out
         if overruling.touches(cut.read.start, cut.read.stop):
             period = Bridger(self._without_flaws(self.recorded - self._trend()), self.step).period
-            overruling.apply(findings, cut.read.start, period)
+            self.flaws, self.doubted = overruling.applied(Findings(self.flaws, self.doubted), cut.read.start, period)
 
         self.holes = self.flaws.astype(bool)
         self.is_flawless = not self.holes.any()
@@ -73,9 +76,9 @@ class Segment:
     def _trend(self) -> Array:
         """The straight line through its own good samples, by least squares."""
         everywhere = _counting_up(self.recorded.size)
-        places, values = everywhere[self.own], self.recorded[self.own]
-        if self.flaws[self.own].any():
-            good = self.flaws[self.own] == Flaw.NONE
+        places, values = everywhere[self._basis], self.recorded[self._basis]
+        if self.flaws[self._basis].any():
+            good = self.flaws[self._basis] == Flaw.NONE
             places, values = places[good], values[good]
         if places.size < 2:
             return np.full(everywhere.size, values.sum())
@@ -112,8 +115,8 @@ class Segment:
     def _in_band(self) -> Array:
         """Its own samples within the band, but for the holes."""
         is_whole_band = self.band == (0, 0.5 / self.step)
-        samples = (self.level if is_whole_band else within_band(self.level, self.band, self.step))[self.own]
-        return samples if self.is_flawless else samples[~self.holes[self.own]]
+        samples = (self.level if is_whole_band else within_band(self.level, self.band, self.step))[self._basis]
+        return samples if self.is_flawless else samples[~self.holes[self._basis]]
 
     @cached_property
     def variance(self) -> float:

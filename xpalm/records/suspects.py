@@ -23,7 +23,7 @@ AFTER_THE_LAST, AS_ASKED = "outside the whole segments", "as you asked"
 _SIZES = ("height", "crest", "hs")
 _HIGHEST = 10  # a wave is among the highest if it would be one of so many, by its height or its crest
 _CHANGED = 0.05  # Hs. A sample that mending moves by less made no wave of its own
-_FLAGGED = "flagged by the instrument"
+FLAGGED_OUT = "flagged by the instrument"
 _REASONS = {Flaw.GAP: "a gap", Flaw.SPIKE: "a spike", Flaw.STUCK: "a held value", Flaw.BY_HAND: AS_ASKED}
 
 
@@ -85,42 +85,49 @@ def _as_mended(segment: Segment, wave: Waves) -> Suspect:
     return Suspect(float(wave.top), crest - trough, crest, segment.hs, *_verdict(segment, wave, samples))
 
 
-def _as_recorded(segment: Segment, flagged: Array | None) -> list[Suspect]:
+def _as_recorded(segment: Segment) -> list[Suspect]:
     """The high waves of the raw samples whose crest or trough was taken out."""
-    recorded = segment.recorded if flagged is None else np.where(np.isnan(flagged), segment.recorded, flagged)
-    level = recorded - segment.trend
-    level[np.isnan(level)] = 0
-    starts = np.append(0, np.flatnonzero((level[:-1] > 0) & (level[1:] <= 0)) + 1)
-    crest, trough = np.maximum.reduceat(level, starts), np.minimum.reduceat(level, starts)
-
+    recorded, flagged = segment.recorded, segment.flagged
+    recorded = recorded if flagged is None else np.where(np.isnan(flagged), recorded, flagged)
+    level = np.nan_to_num(recorded - segment.trend)
     hs = segment.hs if segment.is_usable else max(segment.hs, 4 * level[segment.own].std())
-    changes = np.abs(level - segment.level)
-    taken_out = np.flatnonzero(changes[segment.own] > _CHANGED * hs) + segment.own.start
-    wave = starts.searchsorted(taken_out, "right") - 1
-    is_extreme = (level[taken_out] == crest[wave]) | (level[taken_out] == trough[wave])
-    is_high = _WORTH_A_LOOK.passed_by(crest - trough, crest, hs)[wave]
-    found = {}
-    for place in sorted(taken_out[is_extreme & is_high & ~np.isnan(recorded[taken_out])], key=lambda at: changes[at]):
-        own, flaw = starts.searchsorted(place, "right") - 1, Flaw(int(segment.flaws[place]))
-        reason = _FLAGGED if flaw == Flaw.GAP else _REASONS[flaw]
-        at = place + segment.cut.read.start
-        found[own] = Suspect(at, crest[own] - trough[own], crest[own], hs, DROPPED, reason)  # the most changed
-    return list(found.values())
+    starts = np.append(0, np.flatnonzero((level[:-1] > 0) & (level[1:] <= 0)) + 1)
+    crest, trough = np.maximum.reduceat(level, starts), np.minimum.reduceat(level, starts)  # by raw wave
+    is_high = _WORTH_A_LOOK.passed_by(crest - trough, crest, hs)
+
+    change = np.where(np.isnan(recorded), 0, np.abs(level - segment.level))
+    samples = np.flatnonzero(change[segment.own] > _CHANGED * hs) + segment.own.start
+    samples = samples[np.argsort(-change[samples])]  # so that a wave is named for the sample that changed most
+    wave_of = starts.searchsorted(samples, "right") - 1
+    made_a_wave = is_high[wave_of] & ((level[samples] == crest[wave_of]) | (level[samples] == trough[wave_of]))
+    waves, firsts = np.unique(wave_of[made_a_wave], return_index=True)
+
+    found = []
+    for wave, sample in zip(waves, samples[made_a_wave][firsts], strict=True):
+        flaw = Flaw(int(segment.flaws[sample]))
+        reason = FLAGGED_OUT if flaw == Flaw.GAP else _REASONS[flaw]
+        found.append(
+            Suspect(sample + segment.cut.read.start, crest[wave] - trough[wave], crest[wave], hs, DROPPED, reason)
+        )
+    return found
 
 
-def suspects_of(segment: Segment, waves: Waves, is_counted: Array, flagged: Array | None) -> list[Suspect]:
-    """Those of one segment that may be among the highest. `flagged` has what was recorded where flags leave NaN."""
-    faults = [] if segment.is_flawless else _as_recorded(segment, flagged)
+def _is_a_flank(wave: Suspect, faults: list[Suspect], period: float) -> bool:
+    """Whether what is left of a dropped wave is only the flank of one that is listed as it was recorded."""
+    return any(abs(fault.place - wave.place) < period / 3 and fault.crest >= wave.crest for fault in faults)
+
+
+def suspects_of(segment: Segment, waves: Waves, is_counted: Array) -> list[Suspect]:
+    """Those of one segment that may be among the highest."""
+    faults = [] if segment.is_flawless else _as_recorded(segment)
     is_plain = is_counted & ~(waves.bridged | waves.doubted)
     if is_plain.all() or not segment.hs:
         return faults
-    places = np.sort([fault.place for fault in faults])
-    is_told_of = ~is_counted & (places.searchsorted(waves.start - 1) < places.searchsorted(waves.stop + 1))
     height = waves.crest - waves.trough
     may_be_listed = _among_the_highest(height, waves.crest, segment.hs, height[is_counted], waves.crest[is_counted])
-    return faults + [
-        _as_mended(segment, waves.where(n)) for n in np.flatnonzero(~is_plain & ~is_told_of & may_be_listed)
-    ]
+    mended = [_as_mended(segment, waves.where(number)) for number in np.flatnonzero(~is_plain & may_be_listed)]
+    period = len(segment.cut.own) / height.size  # samples
+    return faults + [wave for wave in mended if wave.verdict != DROPPED or not _is_a_flank(wave, faults, period)]
 
 
 class Highest:
@@ -185,6 +192,10 @@ def suspect_waves(result: xr.Dataset) -> pd.DataFrame:
     """
     if ATTRIBUTE not in getattr(result, "attrs", {}):
         raise ArgumentError("suspect_waves takes the result of count_waves or compare, with its attributes.")
-    table = pd.read_csv(io.StringIO(result.attrs[ATTRIBUTE]), dtype=dict.fromkeys(_SIZES, float))
-    has_dates = table.time.astype(str).str.contains(":").any()
-    return table.assign(time=pd.to_datetime(table.time, format="ISO8601") if has_dates else table.time.astype(float))
+    table = pd.read_csv(io.StringIO(result.attrs[ATTRIBUTE]), dtype=str, keep_default_na=False)
+    has_dates = table.time.str.contains(":").any()
+    table["time"] = pd.to_datetime(table.time, format="ISO8601") if has_dates else table.time.astype(float)
+    gauges = {
+        dim: result[dim].dtype for dim in table.columns[6:] if dim in result.coords and result[dim].dtype.kind in "fiu"
+    }
+    return table.astype(dict.fromkeys(_SIZES, float) | gauges)

@@ -10,7 +10,7 @@ from ..errors import PalmWarning
 from ..theory.arrays import Array
 from .quality.flaws import Flaw
 from .segments import Segment
-from .suspects import AFTER_THE_LAST, AS_ASKED, BRIDGED, LEFT_OUT, ROGUE, Listed, Suspect
+from .suspects import AFTER_THE_LAST, AS_ASKED, BRIDGED, FLAGGED_OUT, LEFT_OUT, ROGUE, Listed, Suspect
 
 REASONS = {Flaw.GAP: "gaps", Flaw.SPIKE: "spikes", Flaw.STUCK: "stuck"}
 IN_QUESTION = "High waves are in question"
@@ -27,10 +27,10 @@ class Tally:
     flagged: int = 0
     bad_segments: int = 0
 
-    def add(self, segment: Segment, flagged: Array | None = None) -> None:
+    def add(self, segment: Segment) -> None:
         self.by_flaw += segment.flaw_counts
         self.bridged += int(np.count_nonzero(segment.bridged[segment.own])) * segment.is_usable
-        self.flagged += 0 if flagged is None else int(np.count_nonzero(~np.isnan(flagged[segment.own])))
+        self.flagged += 0 if segment.flagged is None else int(np.count_nonzero(~np.isnan(segment.flagged[segment.own])))
         self.bad_segments += not segment.is_usable
 
     @property
@@ -76,6 +76,8 @@ def _in_question(listed: Sequence[Listed]) -> str:
     advice = ""
     if any(one.suspect.verdict != LEFT_OUT for one in told):
         advice += " To overrule the checks, pass keep or drop with a wave's time, or checks=False."
+    if any(one.suspect.reason == FLAGGED_OUT for one in told):
+        advice += " To use flagged samples, open the record with flags=False."
     if any(one.suspect.reason == AFTER_THE_LAST for one in told):
         advice += " To count all of the record, give segment a length that divides it."
     return f"{IN_QUESTION}: {named}{more}. xpalm.suspect_waves lists them.{advice}"

@@ -11,6 +11,7 @@ from . import bursts
 MOST_SAMPLES = 400_000_000  # of one gauge, with its gaps: five years at 2.5 Hz
 FLAGGED = "flagged"  # the coordinate with what was recorded where the instrument's flags leave NaN
 _SLAB = 2**20
+_STEPS_IN_A_RATE, _RATES_AGREE = 500, 0.05
 _JITTER = 0.3  # of a step
 
 
@@ -51,6 +52,15 @@ def _is_even(ticks: Array, step: float) -> bool:
     return step > 0 and all(np.abs(np.diff(slab) - step).max() < _JITTER * step for slab in slabs)
 
 
+def _check_one_rate(steps: Array) -> None:
+    """`steps` are the mean ones of long stretches, in seconds. A change of rate can be less than a step's jitter."""
+    if steps.size and steps.max() > (1 + _RATES_AGREE) * steps.min():
+        raise ArgumentError(
+            f"The sample rate changes within the record, between {1 / steps.max():.4g} and {1 / steps.min():.4g} Hz. "
+            "Take its parts one by one, or interpolate it to an even step."
+        )
+
+
 def _places(ticks: Array) -> tuple[Array, float]:
     """The number of each sorted sample on the even grid, and that grid's step."""
     gaps = np.diff(ticks).astype(float)
@@ -86,9 +96,12 @@ def on_even_times(record: xr.DataArray) -> tuple[xr.DataArray, float]:
     ticks = time.view(np.int64) if time.dtype.kind in "Mm" else time
     step = float(ticks[-1] - ticks[0]) / (ticks.size - 1)
     if _is_even(ticks, step):
+        _check_one_rate(np.diff(ticks[::_STEPS_IN_A_RATE]) * (unit / _STEPS_IN_A_RATE))
         return record, step * unit
     order = np.argsort(time, kind="stable")[: record.time.count().item()]
     places, step = _places(ticks[order])
+    spans, counts = (np.diff(own[::_STEPS_IN_A_RATE]) for own in (ticks[order], places))
+    _check_one_rate(spans[counts > 0] * unit / counts[counts > 0])
     source = np.full(places[-1] + 1, -1)
     source[places[::-1]] = order[::-1]
     offsets = np.arange(source.size) * step

@@ -101,6 +101,27 @@ def test_motions_and_lists_of_responses(ship):
         SEA.palm.ship_response(ship, 0, "vbm", "3 m")
 
 
+def test_a_response_in_the_raos_does_not_stand_in_for_the_one_at_a_point(ship):
+    names = ["vertical_acceleration" if name == "vbm" else name for name in ship.motion.values]
+    renamed, place = ship.assign_coords(motion=names), {"speed": 0, "x": [0, 30], "max_acceleration": 1}
+    xr.testing.assert_equal(SEA.palm.operability(renamed, **place), SEA.palm.operability(ship, **place))
+    assert SEA.palm.ship_response(renamed, 0, "vertical_acceleration").deviation > 1000
+
+
+def test_each_response_of_a_list_may_have_its_own_point(ship):
+    x = xr.DataArray([10, 30], {"response": ["heave", "relative_motion"]})
+    found = SEA.palm.ship_response(ship, 0, ["heave", "relative_motion"], x=x).deviation
+    np.testing.assert_allclose(found, SEA.palm.ship_motions(ship, 0, x=30)[["heave", "relative_motion"]].to_array())
+
+
+@pytest.mark.parametrize(
+    ("selection", "words"), [({"omega": slice(0.8)}, "Much of the roll"), ({"motion": ["heave"]}, "the RAOs lack roll")]
+)
+def test_a_limit_that_the_raos_do_not_cover_is_warned_of(cork, selection, words):
+    with pytest.warns(xpalm.PalmWarning, match=words):
+        SEA.palm.operability(cork.sel(selection), 0, max_roll=3, relative_heading=90)
+
+
 def test_a_response_pools_and_gives_return_levels(cork):
     seas = xr.concat([SEA, SEA * 4], "time")
     levels = np.arange(5, 30, 0.25)
@@ -197,6 +218,8 @@ def test_a_summary_along_a_route(ship, sweep):
     summary = passage_summary(voyage.palm.operability(ship, max_roll=2, max_pitch=20))
     assert 1 < summary.hours["roll"] == summary.hours["any"] == pytest.approx(float(voyage.duration[over].sum()) / 3600)
     assert (summary["first"]["roll"], summary.hours["pitch"]) == (voyage.time[over].values[0], 0)
+    unknown = xpalm.in_units((voyage * np.nan).palm.operability(ship, points=POINTS), duration="h")
+    assert passage_summary(unknown).unknown.tolist() == pytest.approx([float(voyage.duration.sum()) / 3600] * 2)
     limits = "-e operability --max-roll 2 --max-pitch 20"
     said = sweep(f"seas.nc {limits} --route route.csv --speed 10 --departure 2027-01-10 -o a.nc --plot a.png").output
     assert f"{summary.hours['roll']:.2f}" in said.partition("Time over each limit")[2].partition("Wrote a.png")[0]

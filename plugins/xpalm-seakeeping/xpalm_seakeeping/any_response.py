@@ -10,10 +10,11 @@ import xarray as xr
 import xpalm
 from xpalm import Argument, Output
 
-from .arguments import DURATION, HEIGHT, JOINING, ON_DECK, PLACED, RISING, SHIP, check_speed
+from .arguments import DURATION, HEIGHT, JOINING, ON_DECK, PLACED, SHIP, check_speed
 from .convention import MOTIONS, Array, factor
+from .interpolation import AT_A_POINT, as_in_the_raos
 from .responses import Response, responses
-from .transfers import AT_A_POINT, ROTATIONS, Setup, parts_of
+from .transfers import ROTATIONS, Setup, parts_of
 
 _PLACE = "place_in_list"  # an argument that only a list of responses has
 _LEVEL = Argument("1", "level that is dangerous, in the response's units", default=None, sign="non-negative")
@@ -95,11 +96,19 @@ def _in_this_block(sea: xpalm.Sea, names: list[str], given: dict[str, Any]) -> R
     """In the result's units. Of a list, a block may have only some, which lie along the one axis of their places."""
     rao, places = given["rao"], given.get(_PLACE)
     wanted = tuple(names if places is None else np.take(names, places.ravel().astype(int)).tolist())
-    watched = tuple(name for name in wanted if name in rao.motion)
-    found = responses(sea, wanted, given, watched if watched == wanted else tuple(dict.fromkeys(watched + RISING)))
+    keys = tuple(as_in_the_raos(name) if name in rao.motion else name for name in wanted)
+    found = responses(sea, keys, given)
     units = _units(rao, names[:1])
-    scaled = [np.multiply(found[name], _factor(_own_units(rao, name), units) ** 2) for name in wanted]
-    return Response(*(scaled[0] if places is None else np.concatenate(scaled, 1 + np.argmax(places.shape))))
+    scaled = [
+        np.multiply(found[key], _factor(_own_units(rao, name), units) ** 2)
+        for key, name in zip(keys, wanted, strict=True)
+    ]
+    if places is None:
+        return Response(*scaled[0])
+    axis = 1 + int(np.argmax(places.shape))  # after that of a Response's two fields
+    # Where the point changes along the list too, each response has its own.
+    own = [values.take([place], axis, mode="clip") for place, values in enumerate(scaled)]
+    return Response(*np.concatenate(own, axis))
 
 
 @xpalm.estimator(

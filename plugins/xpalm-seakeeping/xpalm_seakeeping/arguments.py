@@ -28,7 +28,6 @@ HULL: dict[str, Any] = {
 DURATION = Argument("s", "duration that the risk is for", default="1 h", sign="non-negative")
 PLACED = ("speed", "x", "y", "z")
 NEEDS = {"green_water": ("freeboard",), "slamming": ("draught", "slam_velocity")}
-RISING = ("heave", "pitch")  # the RAOs that must not reach far beyond their frequencies
 
 
 def check_speed(arguments: Mapping[str, Any]) -> None:

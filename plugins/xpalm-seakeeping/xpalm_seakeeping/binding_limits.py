@@ -10,6 +10,13 @@ from .limits import LIMITS
 _OF_THE_WHOLE_SHIP = ("roll", "pitch")
 
 
+def _points_with(name: str, result: xr.Dataset) -> list[str]:
+    """Those at which a limit holds: it is NaN at the others, or something that it needs is."""
+    given = (result[own] for own in (f"max_{name}", *LIMITS[name].needs) if own in result.coords)
+    holds = [own.notnull().values for own in given if own.dims == ("point",)]
+    return result.point.values[np.all([np.ones(result.sizes["point"], bool), *holds], axis=0)].tolist()
+
+
 def by_limit(result: xr.Dataset) -> xr.Dataset:
     """`exceeded` and `usage` along `limit`, whose labels name each limit and the point where it holds."""
     if not any(f"{name}_exceeded" in result for name in LIMITS):
@@ -21,8 +28,7 @@ def by_limit(result: xr.Dataset) -> xr.Dataset:
         if "point" not in own.dims or "point" in result.exceeded.dims:
             found[words] = own
             continue
-        places = {point: own.sel(point=point, drop=True) for point in own.point.values}
-        places = {point: there for point, there in places.items() if there.exceeded.notnull().any()}
+        places = {point: own.sel(point=point, drop=True) for point in _points_with(name, result)}
         if name in _OF_THE_WHOLE_SHIP and all(there.equals(next(iter(places.values()))) for there in places.values()):
             found[words] = own.max("point")
         else:

@@ -24,6 +24,12 @@ _REJOINED_CHANGE = 0.05  # likewise, between two ways of joining the same points
 _MOST_OUTSIDE = 0.1  # of a variance
 _MINOR = 0.5  # of a response's deviation over all headings. A change in less is measured against this
 _NEGLIGIBLE = 0.01  # of the same quantity in the sea itself, as where a raft's relative motion is zero
+# The RAOs that must not reach far beyond their frequencies, for the responses that are not simply their own.
+_BEHIND = {
+    "vertical_acceleration": ("heave", "pitch"),
+    "relative_motion": ("heave", "pitch"),
+    "lateral_acceleration": ("roll",),
+}
 _MOST_CASES = 100
 _PERIODS = (0, 0.25, 0.5, 0.75, 1)  # the quantiles of the mean period whose records are tried
 _THINNED = f"with every other point left out, it changes by over {_THINNED_CHANGE:.0%}"
@@ -111,10 +117,11 @@ def _warn_of_interpolation(trial: _Trial, names: list[str]) -> None:
 class Doubts:
     """Gathered over the setups of one block, so that each is told once."""
 
-    def __init__(self, ship: Ship, names: tuple[str, ...], watched: tuple[str, ...], edges: Array) -> None:
-        """`watched` are the RAOs that must not reach far beyond their frequencies."""
+    def __init__(self, ship: Ship, names: tuple[str, ...], edges: Array) -> None:
         self._ship, self._edges, self._omega = ship, tuple(edges), (edges[1:] + edges[:-1]) / 2
-        self._names, self._watched = names, tuple(name for name in watched if name in ship.names)
+        self._names = names
+        watched = (own for name in names for own in _BEHIND.get(name, [name]))
+        self._watched = tuple(name for name in dict.fromkeys(watched) if name in ship.names)
         self._outside: dict[str, None] = {}
         self._interpolated: dict[_Trial, set[str]] = {}
 

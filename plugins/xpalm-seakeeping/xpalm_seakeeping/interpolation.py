@@ -17,10 +17,16 @@ from .convention import Array
 from .cubics import cubic_weights, weights_round_a_circle
 from .resonance import LEAST_DAMPING, Resonance, denominator, encounter_frequency, find_resonances
 
+AT_A_POINT = ("vertical_acceleration", "relative_motion", "lateral_acceleration")
 ANGLES = 144  # round the circle, at which RAOs are evaluated
 HEADINGS = np.arange(ANGLES) * 360 / ANGLES
 SPEED_SLACK = 0.01  # m/s, for speeds that a file has rounded
 _SAME_RESONANCE = 0.15  # the share by which a natural frequency may change from one speed to the next
+
+
+def as_in_the_raos(name: str) -> str:
+    """RAOs may hold a response with the name of one that is worked out for a point. That is another point's."""
+    return f"the RAOs' own {name}" if name in AT_A_POINT else name
 
 
 @dataclass(frozen=True)
@@ -47,13 +53,14 @@ class Ship:
     def of(cls, rao: xr.DataArray, between_headings: str) -> "Ship":
         values, labels = rao.values, (tuple(rao[dim].values.tolist()) for dim in ("motion", *rao.dims[:3]))
         names, speeds, headings, omega = labels
+        names = tuple(map(as_in_the_raos, names))
         depth = float(rao.attrs.get("depth", np.inf))
         every_frequency, is_smooth = tuple(range(len(omega))), between_headings == "smooth"
         return cls(values, hash(values.tobytes()), names, speeds, headings, omega, depth, every_frequency, is_smooth)
 
     @property
     def whole(self) -> "Ship":
-        """With all headings and speeds. Its resonances serve for the ships that have fewer."""
+        """The one key under which resonances are kept: they depend on the frequencies used, and on nothing else."""
         return replace(self, has_smooth_headings=True, heading_stride=1, speed_left_out=None, joins_moduli=False)
 
     def speeds_round(self, speed: float) -> dict[int, float]:

@@ -8,7 +8,7 @@ import xpalm
 
 from .binding_limits import by_limit
 
-_HOUR, _KNOT = 3600, 1852 / 3600
+_KNOT = 1852 / 3600
 
 
 def passage_summary(legs: xr.Dataset) -> pd.DataFrame:
@@ -32,7 +32,7 @@ def passage_summary(legs: xr.Dataset) -> pd.DataFrame:
     >>> usage = xr.DataArray([0.8, 1.1, 1.3], dims="leg")
     >>> flags = {"exceeded": 1.0 * (usage > 1), "roll_exceeded": 1.0 * (usage > 1), "roll_usage": usage}
     >>> times = np.datetime64("2027-01-10") + np.arange(3) * np.timedelta64(1, "h")
-    >>> legs = xr.Dataset(flags, {"time": ("leg", times), "duration": ("leg", [3600.0] * 3)})
+    >>> legs = xr.Dataset(flags, {"time": ("leg", times), "duration": ("leg", [1.0] * 3, {"units": "h"})})
     >>> passage_summary(legs).hours.to_dict()
     {'any': 2.0, 'roll': 2.0}
     """
@@ -43,9 +43,9 @@ def passage_summary(legs: xr.Dataset) -> pd.DataFrame:
     verdict = xr.Dataset({"exceeded": legs.exceeded.reset_coords(drop=True), "usage": limits.usage.max("limit")})
     limits = xr.concat([verdict.expand_dims(limit=["any"]), limits], "limit")
 
-    hours, time = legs.duration.variable / _HOUR, legs.time.reset_coords(drop=True)
+    hours, time = xpalm.in_units(legs, duration="h").duration.variable, legs.time.reset_coords(drop=True)
     is_exceeded, is_sailed = limits.exceeded > 0, xr.DataArray(hours > 0)
-    table = xr.Dataset({"hours": (is_exceeded * hours).sum("leg")})
+    table = xr.Dataset({"hours": (limits.exceeded * hours).sum("leg")})
     table["share"] = table.hours / hours.sum("leg")
     if time.dtype.kind == "M":
         table["first"] = time.where(is_exceeded & is_sailed).min("leg", skipna=True)

@@ -88,7 +88,8 @@ class _Stencils(NamedTuple):
 def _fitted(stencils: _Stencils, start: Resonance) -> Resonance | None:
     """By Sanathanan and Koerner's iteration: while its scale is held, the misfit is linear in ω_n² and 2 ζ ω_n.
 
-    It is then stiffness × a + friction × b − c, and least squares gives the two.
+    With the stencil's weights w, it is then stiffness × a + friction × b − c, where a = Σ w H, b = i Σ w H ω_e and
+    c = Σ w H ω_e². Least squares gives the two. A friction below zero is noise on a very small one.
     """
     terms, met = stencils.weights * stencils.values, stencils.met
     sums = np.array([terms.sum(axis=0), 1j * (terms * met).sum(axis=0), (terms * met**2).sum(axis=0)])

@@ -8,7 +8,7 @@ import numpy as np
 
 import xpalm
 
-from .arguments import PLACED, RISING
+from .arguments import PLACED
 from .convention import Array
 from .doubts import Doubts
 from .interpolation import Ship
@@ -70,13 +70,10 @@ def _warn_of_another_depth(ship: Ship, sea: xpalm.Sea) -> None:
         warnings.warn(message, xpalm.PalmWarning, stacklevel=2)
 
 
-def responses(
-    sea: xpalm.Sea, names: tuple[str, ...], given: Mapping[str, Any], watched: tuple[str, ...] = RISING
-) -> dict[str, Response]:
+def responses(sea: xpalm.Sea, names: tuple[str, ...], given: Mapping[str, Any]) -> dict[str, Response]:
     """In the RAOs' units: SI and radians for the motions. What needs a motion that the RAOs lack is NaN.
 
-    `given` has the estimator's arguments: `rao`, `speed`, `x`, `y`, `z` and `between_headings`. `watched` are the
-    RAOs that are warned of if much of them lies beyond their frequencies.
+    `given` has the estimator's arguments: `rao`, `speed`, `x`, `y`, `z` and `between_headings`.
     """
     ship, variance = (
         Ship.of(given["rao"], given["between_headings"]),
@@ -101,7 +98,7 @@ def responses(
         for row, name in enumerate(known):
             sums[:, names.index(name), own if own.size < number.size else slice(None)] = found[:, row]
         if place in doubted:
-            doubts.setdefault(known, Doubts(ship, known, watched, sea.omega_edges)).look_at(setup, cases, by_band)
+            doubts.setdefault(known, Doubts(ship, known, sea.omega_edges)).look_at(setup, cases, by_band)
 
     for own_doubts in doubts.values():
         own_doubts.tell()

@@ -35,6 +35,7 @@ def _at_whole_degrees(table: Array, cases: Cases, record: Array, degrees: Array)
         is_used = np.bincount(record[own], minlength=len(cases.variance)) > 0
         weights = cell_weights(table, cases.sector_edges, nodes[first : first + step].astype(float))
         products = (cases.variance if is_used.all() else cases.variance[is_used]) @ weights.T
+        # The products are (record, heading, row), and this is each case's place among their first two axes.
         place = (np.cumsum(is_used) - 1)[record[own]] * (len(weights) // rows) + node[own] - first
         sums[own] = products.reshape(-1, rows).take(place, axis=0)
     return sums

@@ -8,10 +8,9 @@ import numpy as np
 import xpalm
 
 from .convention import MOTIONS, Array
-from .interpolation import HEADINGS, Interpolator, Ship
+from .interpolation import AT_A_POINT, HEADINGS, Interpolator, Ship
 
 ROTATIONS = MOTIONS[3:]
-AT_A_POINT = ("vertical_acceleration", "relative_motion", "lateral_acceleration")
 
 
 class Setup(NamedTuple):

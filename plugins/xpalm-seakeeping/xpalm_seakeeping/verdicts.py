@@ -1,5 +1,6 @@
 """`operability`: whether limits are exceeded, at one place on the ship or at several."""
 
+import warnings
 from collections.abc import Mapping
 from functools import reduce
 from typing import Any
@@ -13,9 +14,10 @@ from xpalm import Argument, Output
 from . import figures, passages
 from .arguments import HEIGHT, HULL, JOINING, ON_DECK, PLACED, SHIP, check_speed
 from .convention import Array
-from .limits import LIMITS
+from .limits import LIMITS, Limit
 from .points import UNITS, in_own_units, open_points
 from .responses import responses
+from .transfers import Setup, parts_of
 
 _MAXIMA = {
     f"max_{name}": Argument(limit.units, f"highest {limit.what}", default=None, sign="non-negative")
@@ -34,6 +36,14 @@ def _check_limits(arguments: Mapping[str, Any]) -> None:
             raise xpalm.ArgumentError(f"max_{name} needs {' and '.join(absent)}.")
         if LIMITS[name].kind == "share" and np.any(np.asarray(arguments.get(f"max_{name}", 0)) > 1):
             raise xpalm.ArgumentError(f"max_{name} is a share from 0 to 1. Write 5 % as 0.05 or '5 %'.")
+
+
+def _warn_of_absent_motions(given: Mapping[str, Any], limits: Mapping[str, Limit]) -> None:
+    levers = Setup(speed=0, depth=0, **{name: float(np.any(given[name])) for name in "xyz"})
+    for name, limit in limits.items():
+        if absent := [part for part in parts_of(limit.response, levers) if part not in given["rao"].motion]:
+            message = f"max_{name} cannot be judged, since the RAOs lack {' and '.join(absent)}. So the verdict is NaN."
+            warnings.warn(message, xpalm.PalmWarning, stacklevel=2)
 
 
 def _outputs(name: str) -> dict[str, Output]:
@@ -111,6 +121,7 @@ def operability(sea: xpalm.Sea, **given: Any) -> dict[str, Array]:
         name: limit.usage(found[limit.response], given[f"max_{name}"], [given[need] for need in limit.needs])
         for name, limit in limits.items()
     }
+    _warn_of_absent_motions(given, limits)
     flags = {f"{name}_exceeded": np.heaviside(usage - 1, 0) for name, usage in usages.items()}
     return (
         flags

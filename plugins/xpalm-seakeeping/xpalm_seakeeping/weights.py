@@ -81,7 +81,11 @@ def rounded_depth(depth: Array) -> Array:
 
 
 def sector_shares(sector_edges: Array, headings: Array) -> Array:
-    """As (heading, sector, angle): the matrix that takes a function of the relative heading to its sectors' means."""
+    """As (heading, sector, angle): the matrix that takes a function of the relative heading to its sectors' means.
+
+    `sector_edges` are (sector, 2), in the degrees that the waves travel to. Each mean is taken at `points` places, and
+    sharpened by the means of as wide a sector on either side. Each place is shared between the two nearest angles.
+    """
     widths = np.diff(sector_edges, axis=1)
     points = int(np.ceil(widths.max() * ANGLES / 180)) + 1
     travel = sector_edges[:, :1] + widths * (np.arange(-points, 2 * points) + 0.5) / points

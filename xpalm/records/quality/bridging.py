@@ -64,9 +64,10 @@ class Bridger:
         """
         lags = np.arange(1, self._longest_period // 2 + 1)
         own = self.correlation[lags]
-        is_lowest_so_far = own <= np.minimum.accumulate(self.correlation)[2 * lags]
+        is_lowest_so_far = own <= np.minimum.accumulate(self.correlation)[2 * lags]  # as far again, past any ripple
         is_below_the_noise = (1 - own > 2 * (1 - own[0])) | (own < 0)
-        return 2 * int(lags[np.argmax(is_lowest_so_far & is_below_the_noise)])
+        troughs = lags[is_lowest_so_far & is_below_the_noise]
+        return 2 * int(troughs[0]) if troughs.size else 2
 
     def short_dropouts(self) -> Runs:
         holes = self._holes

@@ -45,7 +45,14 @@ def _are_jumps(scales: Scales, place: Array, outward: int) -> Array:
 
 
 def _before_jumps(scales: Scales) -> Runs:
-    """The last sample of a hold may be part held and part measured, so the jump may also come a step later."""
+    """Level runs that end in a jump, or begin with one. Step i leads from sample i to the next:
+
+        sample   start − 2   start − 1   start  ...  stop − 1   stop
+        value      earlier     measured   held         held     measured again
+        step         entry       level    level       leaving
+
+    The last sample of a hold may be part held and part measured, so the jump may also come a step later.
+    """
     repeats = _repeats(np.abs(scales.steps) <= _FLICKER * scales.usual_bend)
     entry, leaving = repeats.start - 2, repeats.stop - 1
     are_several = repeats.length > 1

@@ -56,11 +56,13 @@ def _place(given: Any, name: str, time: xr.DataArray, seconds: float) -> float:
 def _stretches(given: Times, name: str, time: xr.DataArray, seconds: float) -> list[Stretch]:
     if given is None:
         return []
-    is_one = isinstance(given, slice | str) or (not isinstance(given, list | tuple) and np.ndim(given) == 0)
+    is_one = isinstance(given, slice | str | tuple) or (not isinstance(given, list) and np.ndim(given) == 0)
     stretches = []
     for one in [given] if is_one else given:
         if isinstance(one, list | tuple):
-            raise ArgumentError(f"{name} holds {one!r}. Give a stretch of the record as slice(first, last).")
+            raise ArgumentError(
+                f"{name} holds {one!r}. Give a stretch as slice(first, last), and several times as a list."
+            )
         ends = (one.start, one.stop) if isinstance(one, slice) else (one, one)
         first = 0 if ends[0] is None else _place(ends[0], name, time, seconds)
         last = time.size if ends[1] is None else _place(ends[1], name, time, seconds)
@@ -94,11 +96,11 @@ class Overruling:
     def touches(self, start: int, stop: int) -> bool:
         return any(first < stop and last >= start - 1 for first, last in (*self.keep, *self.drop))
 
-    def apply(self, findings: Findings, start: int, period: float) -> None:
-        """Changes the findings of a stretch that begins at the sample `start`. `period` is in samples."""
-        places = start + np.arange(findings.flaws.size)
-        was_measured = findings.flaws != Flaw.GAP
+    def applied(self, findings: Findings, start: int, period: float) -> Findings:
+        """To those of a stretch that begins at the sample `start`. `period` is in samples."""
+        flaws, places = findings.flaws.copy(), start + np.arange(findings.flaws.size)
+        was_measured = flaws != Flaw.GAP
         kept = _covered(self.keep, places, _KEPT_ROUND_A_TIME * period)
-        findings.flaws[kept & was_measured] = Flaw.NONE
-        findings.doubted[kept] = False
-        findings.flaws[_covered(self.drop, places, _DROPPED_ROUND_A_TIME * period) & was_measured] = Flaw.BY_HAND
+        flaws[kept & was_measured] = Flaw.NONE
+        flaws[_covered(self.drop, places, _DROPPED_ROUND_A_TIME * period) & was_measured] = Flaw.BY_HAND
+        return Findings(flaws, findings.doubted & ~kept)
