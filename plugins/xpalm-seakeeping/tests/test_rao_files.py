@@ -341,3 +341,29 @@ def test_the_manuals_examples(tmp_path, monkeypatch):
         shown = CliRunner().invoke(main, shlex.split(command)).output
     for fact in ("vbm in kN m", "depth: +not stated", "origin:", "long-wave check: +passed", "natural periods:"):
         assert re.search(fact, shown), shown
+
+
+def test_a_file_that_is_cut_within_its_last_number_is_refused(tmp_path):
+    path = write_wamit(tmp_path, body())
+    whole = path.read_text()
+    path.write_text(whole.rstrip())
+    assert_is_the_body(open_rao(path, ulen=1, iperio=1))
+    for lost in (2, 5):
+        path.write_text(whole[:-lost])
+        with pytest.raises(xpalm.ArgumentError, match="Line 210 is cut short"):
+            open_rao(path, ulen=1, iperio=1)
+
+
+def test_degrees_that_pass_for_radians_are_refused_though_the_heave_is_not_steady():
+    omega = np.array([0.21, 0.225, 0.24, 0.27, 0.3, 0.5])
+    values = body(omega=omega) * np.repeat([1, 57.3], 3)
+    values[..., 2] *= 1 + 0.2 * np.arange(6)
+    coords = {"speed": [0], "relative_heading": HALF, "omega": omega, "motion": MOTIONS}
+    with pytest.raises(xpalm.ArgumentError, match="units of rotation"):
+        open_rao(xr.DataArray(values[None], coords, attrs={"convention": "the plugin's"}))
+
+
+def test_another_programs_file_is_named_and_not_called_damaged(tmp_path):
+    (tmp_path / "ANALYSIS.LIS").write_text("****\n JOB AQWA  LINE\n 1 2 3\n")
+    with pytest.raises(xpalm.ArgumentError, match="output of AQWA, which is not read"):
+        open_rao(tmp_path / "ANALYSIS.LIS")

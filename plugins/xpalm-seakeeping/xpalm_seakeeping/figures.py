@@ -20,16 +20,20 @@ def _is_polar(values: xr.DataArray) -> bool:
 
 def _wheels(count: int) -> Any:
     import matplotlib.pyplot as plt
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
     size = (6.8 * count, 7.2)
-    return plt.subplots(
-        1, count, figsize=size, subplot_kw={"projection": "polar"}, layout="constrained", squeeze=False
-    )[1][0]
+    figure = plt.figure(figsize=size, layout=ConstrainedLayoutEngine(rect=(0, 0, 1, 0.96)))  # or titles are cut off
+    return figure.subplots(1, count, subplot_kw={"projection": "polar"})
 
 
 def _on_wheels(result: xr.Dataset) -> Any:
     shares, which = _wheels(2)
     xpalm.plot.polar(result, "exceeded", ax=shares, log=False)
+    if "point" in result.dims:
+        shares.set_title(
+            f"{shares.get_title()}\nwith the limits at {result.sizes['point']} points", fontsize="medium", pad=14
+        )
     limits = by_limit(result).squeeze([dim for dim in result.exceeded.dims if result.sizes[dim] == 1])
     places = binding(limits)
     for place, name in enumerate(limits.limit.values):

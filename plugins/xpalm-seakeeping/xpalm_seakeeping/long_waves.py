@@ -182,7 +182,7 @@ def _wrong_sign(ratios: dict[str, Ratio]) -> str | None:
     return None
 
 
-def _wrong_scale(ratios: dict[str, Ratio], doppler: float, is_depth_known: bool) -> str | None:
+def _wrong_scale(ratios: dict[str, Ratio], doppler: float) -> str | None:
     """`doppler` is k U / ω, the share by which the speed changes the frequency that the ship feels."""
     name = "pitch" if "pitch" in ratios else "roll"
     ratio = ratios.get(name, _ABSENT)
@@ -192,7 +192,7 @@ def _wrong_scale(ratios: dict[str, Ratio], doppler: float, is_depth_known: bool)
     most = _NEAR_ONE[1] if name == "pitch" else _OF_ORDER_ONE[1]
     is_steady = ratios["heave"].is_steady and ratio.is_steady
     is_off = is_steady and not ratio.is_within((_LEAST_SLOPE, most * np.exp(2 * ratio.drift) * (1 + doppler)))
-    is_gross = is_depth_known and abs(ratio.value) > _GROSS and ratio.drift <= _GROSS_DRIFT
+    is_gross = abs(ratio.value) > _GROSS and ratio.drift <= _GROSS_DRIFT  # shallow water has been allowed for
     if is_off or is_gross:
         return (
             "So the units of rotation (rotation_units, ulen), those of the frequencies (iperio) or the depth are not "
@@ -260,7 +260,7 @@ def examine(rao: xr.DataArray, depth: float | None) -> Outcome:
     parts = [forms.get(name, name + " {}").format(ratio) for name, ratio in ratios.items()]
     outcome = Outcome(f"at {omega[0]:.3g} rad/s in {water}, {', '.join(parts)}", True, _confirmed(ratios))
     doppler = float(xpalm.wavenumber(omega[0], taken)) * abs(float(slowest.speed)) / omega[0]
-    outcome.fault = _wrong_sign(ratios) or _wrong_scale(ratios, doppler, depth is not None)
+    outcome.fault = _wrong_sign(ratios) or _wrong_scale(ratios, doppler)
     if depth is None and np.isfinite(taken) and not any(ratios.get(name, _ABSENT).is_one for name in ("surge", "sway")):
         outcome.confirmed.discard(Aspect.SLOPE)  # the depth was fitted to the slope itself
     if Aspect.HEAVE in outcome.confirmed:

@@ -3,6 +3,7 @@
 import glob
 import inspect
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -13,12 +14,17 @@ import xpalm
 from xpalm.reading import Format, InputFile
 
 from .formats import arrays, capytaine, hydrostar, tables, veres, wamit
-from .formats.text import text_of
+from .formats.text import check_last_number, text_of
 from .found import Found
 from .standard import CHECKED, is_standard, restored, standard
 from .summary import summary
 
 MOST_BYTES = 256 * 2**20
+_OTHER_PROGRAMS = {
+    "AQWA": r"(?m)^ *JOB +\w* +LINE\b",
+    "OrcaFlex or OrcaWave": r"%YAML(?s:.*)# Program: Orca",
+    "PDSTRIP": r"No\. of pressure points per section",
+}
 
 
 def _files(paths: Any) -> list[Path]:
@@ -40,6 +46,10 @@ def _is_wamits(path: Path, text: str) -> bool:
     return path.suffix == ".4" or ("WAMIT" in text[:200] and not tables.sureness(InputFile(path)))
 
 
+def _other_program(text: str) -> str | None:
+    return next((name for name, sign in _OTHER_PROGRAMS.items() if re.search(sign, text[:5000])), None)
+
+
 def _reader(files: list[Path]) -> tuple[str, Callable[..., Found], tuple[Any, ...]]:
     """The format's name, its reader, and what that takes."""
     path, text = files[0], text_of(files[0])
@@ -50,9 +60,16 @@ def _reader(files: list[Path]) -> tuple[str, Callable[..., Found], tuple[Any, ..
     if text.startswith(("CDF", "\ufffdHDF")):
         return "Capytaine", capytaine.read_netcdf, (path,)
     if veres.recognises(text):
+        check_last_number(text)
         return "VERES", veres.read, (text,)
     if _is_wamits(path, text):
+        check_last_number(text)
         return "WAMIT", wamit.read, (text, path)
+    if program := _other_program(text):
+        raise xpalm.ArgumentError(
+            f"This is the output of {program}, which is not read. Export its RAOs as a table, with columns of heading, "
+            "frequency, and each motion's amplitude and phase."
+        )
     return "a table", tables.read, (InputFile(path),)
 
 
@@ -130,7 +147,7 @@ def _sureness(file: InputFile) -> float:
     if file.dataset is not None:
         return float("radiating_dof" in file.dataset.dims)
     is_a_solvers = hydrostar.recognises(file.head) or veres.recognises(file.head) or _is_wamits(file.path, file.head)
-    return 1.0 if is_a_solvers else tables.sureness(file)
+    return 1.0 if is_a_solvers or _other_program(file.head) else tables.sureness(file)
 
 
 FORMAT = Format("RAOs", "rao", _sureness, open_rao, figures=summary)

@@ -32,7 +32,10 @@ _IGNORED = (
     r"|radiation_damping|(diffraction|Froude_Krylov|excitation)_force|inertia_matrix|hydrostatic_stiffness"
     r"|center_of_(mass|buoyancy)|disp_mass|draught|nb_faces|quadrature_method|kochin\w*|theta"
 )
-_ONE_OF_EACH = "Select one rigid body, one depth and one density of these RAOs."
+_ONE_OF_EACH = (
+    "These RAOs have several bodies, depths or densities, or other modes than the six of a rigid body. "
+    "Select one of each with .sel, and pass that to open_rao."
+)
 _FULL_TURN = 2 * np.pi + 0.01  # rad, with room for rounding
 
 
@@ -124,7 +127,8 @@ def read_dataset(ds: xr.Dataset) -> Found:
     ]
     if not found:
         raise xpalm.ArgumentError(
-            "The dataset holds no RAOs of Capytaine. Add them, as in dataset['rao'] = capytaine.post_pro.rao(dataset)."
+            "The dataset holds no RAOs of Capytaine. Add them, as in dataset['rao'] = capytaine.post_pro.rao(dataset), "
+            "which needs the body's inertia_matrix and hydrostatic_stiffness in it."
         )
     if len(found) > 1:
         names = " and ".join(repr(array.name) for array in found)

@@ -57,3 +57,12 @@ def unit_of_length(gravity: float, feet_allowed: bool = False) -> float:
     raise xpalm.ArgumentError(
         f"Gravity is given as {gravity:g}, so the run is not in metres and seconds. Run it again with g = 9.81."
     )
+
+
+def check_last_number(text: str) -> None:
+    """A file that is cut within its last number still has all its numbers, but that one has lost its exponent."""
+    before, last = (["", "", *text.rsplit("\n", 2)])[-2:]
+    exponent = re.search(r"\d[eE][-+](\d+)\s*$", before)
+    if exponent and re.search(r"\d[.eE+-]*$", last) and not re.search(rf"[eE][-+]\d{{{len(exponent[1])},}}$", last):
+        lines = text.count("\n") + 1
+        raise xpalm.ArgumentError(f"Line {lines} is cut short within its last number. Export the file again.")
