@@ -22,7 +22,8 @@ from .instruments import BUOY, Skewness, instrument_of, measured_skewness, warn_
 
 _LEVEL_STEPS = {"height": 0.125, "crest": 0.05}  # shares of Hs
 _USUAL_TOPS = {"height": 2.25, "crest": 1.4}  # the levels go on, to twice these, for a record with higher waves
-_RIPPLE, _MOST_RIPPLES = 0.05, 0.25  # in Hs, and as a share of the waves. A broad sea has under a tenth
+_RIPPLE = 0.05  # Hs
+_MOST_RIPPLES = 0.25  # of the waves
 _DIRECTIONS = np.arange(0.0, 360, 15)
 _RTOL, _BAND = 0.03, 0.95
 
@@ -129,7 +130,8 @@ def compare(
         elevation = elevation["elevation"]
     if others := [dim for dim in elevation.dims if dim != "time" and elevation.sizes[dim] > 1]:
         raise ArgumentError(f"The record has several gauges along {others[0]!r}. Choose one: --gauge, or .sel.")
-    record, gauge = elevation.squeeze(), instrument_of(elevation, instrument)
+    gauge = instrument_of(elevation, instrument)
+    record = elevation.squeeze().assign_attrs(instrument=gauge.kind)
     waves = count_waves(record, segment, band, checks=checks, keep=keep, drop=drop)
     if not waves.sizes["wave"]:
         raise ArgumentError("The record holds no usable waves. Look at it for gaps and stuck values.")

@@ -11,7 +11,8 @@ from . import bursts
 MOST_SAMPLES = 400_000_000  # of one gauge, with its gaps: five years at 2.5 Hz
 FLAGGED = "flagged"  # the coordinate with what was recorded where the instrument's flags leave NaN
 _SLAB = 2**20
-_STEPS_IN_A_RATE, _RATES_AGREE = 500, 0.05
+_STEPS_IN_A_RATE = 500  # over which rounded stamps give the rate to 0.1 %
+_RATES_AGREE = 0.05  # as a share
 _JITTER = 0.3  # of a step
 
 
@@ -71,9 +72,8 @@ def _places(ticks: Array) -> tuple[Array, float]:
             "The times are not evenly spaced. If they are only rounded, pass sample_rate when you open it; "
             "otherwise interpolate the record to an even step."
         )
-    step = float(
-        gaps[np.round(gaps / usual) == 1].mean()
-    )  # rounded times bias the median, which long pauses would show
+    # Rounded times bias the median, which a long pause would show.
+    step = float(gaps[np.round(gaps / usual) == 1].mean())
     steps = np.round(gaps / step)
     if steps.sum() > min(MOST_SAMPLES, max(100 * ticks.size, 10**7)):
         raise TooLargeError(
