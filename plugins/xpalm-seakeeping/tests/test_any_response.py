@@ -101,6 +101,16 @@ def test_motions_and_lists_of_responses(ship):
         SEA.palm.ship_response(ship, 0, "vbm", "3 m")
 
 
+@pytest.mark.parametrize("first", [0, 7])
+def test_many_headings_at_once_are_as_each_alone(ship, first):
+    """At once they are summed by harmonics."""
+    seas = xr.concat([SEA.roll(dir=turn) * share for turn, share in ((0, 1), (7, 0.5), (0, 0), (0, np.nan))], "time")
+    place, headings = {"rao": ship, "speed": 10, "x": 30, "y": 5}, np.arange(first, 360, 10)
+    together = seas.palm.ship_motions(**place, heading=headings)
+    for heading in headings[[0, 5, 26]]:
+        xr.testing.assert_allclose(together.sel(heading=heading), seas.palm.ship_motions(**place, heading=heading))
+
+
 def test_a_response_in_the_raos_does_not_stand_in_for_the_one_at_a_point(ship):
     names = ["vertical_acceleration" if name == "vbm" else name for name in ship.motion.values]
     renamed, place = ship.assign_coords(motion=names), {"speed": 0, "x": [0, 30], "max_acceleration": 1}

@@ -13,7 +13,7 @@ from xpalm import Argument, Output
 from .arguments import DURATION, HEIGHT, JOINING, ON_DECK, PLACED, SHIP, check_speed
 from .convention import MOTIONS, Array, factor
 from .interpolation import AT_A_POINT, as_in_the_raos
-from .responses import Response, responses
+from .responses import Response, responses, risk_of
 from .transfers import ROTATIONS, Setup, parts_of
 
 _PLACE = "place_in_list"  # an argument that only a list of responses has
@@ -99,16 +99,21 @@ def _in_this_block(sea: xpalm.Sea, names: list[str], given: dict[str, Any]) -> R
     keys = tuple(as_in_the_raos(name) if name in rao.motion else name for name in wanted)
     found = responses(sea, keys, given)
     units = _units(rao, names[:1])
-    scaled = [
-        np.multiply(found[key], _factor(_own_units(rao, name), units) ** 2)
-        for key, name in zip(keys, wanted, strict=True)
-    ]
+    scales = [_factor(_own_units(rao, name), units) ** 2 for name in wanted]
     if places is None:
-        return Response(*scaled[0])
-    axis = 1 + int(np.argmax(places.shape))  # after that of a Response's two fields
-    # Where the point changes along the list too, each response has its own.
-    own = [values.take([place], axis, mode="clip") for place, values in enumerate(scaled)]
-    return Response(*np.concatenate(own, axis))
+        return Response(found[keys[0]].variance * scales[0], found[keys[0]].rate_variance * scales[0])
+    axis = int(np.argmax(places.shape))
+
+    def along_the_list(parts: list[Array]) -> Array:
+        """Where the point changes along the list too, each response has its own."""
+        own = [part if part.shape[axis] == 1 else part.take([place], axis) for place, part in enumerate(parts)]
+        joined = np.concatenate(own, axis)
+        if any(scale != 1 for scale in scales):
+            joined *= np.reshape(scales, places.shape)
+        return joined
+
+    variance = along_the_list([found[key].variance for key in keys])
+    return Response(variance, along_the_list([found[key].rate_variance for key in keys]))
 
 
 @xpalm.estimator(
@@ -151,5 +156,5 @@ def ship_response(
     result = {"deviation": own.deviation, "period": own.period}
     if min_amplitude is not None:
         result["dangerous_rate"] = rate = own.upcrossings(min_amplitude)
-        result["risk"] = -np.expm1(-rate * duration)
+        result["risk"] = risk_of(rate, duration)
     return result

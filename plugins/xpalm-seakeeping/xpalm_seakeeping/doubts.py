@@ -15,7 +15,7 @@ import xpalm
 
 from .convention import MOTIONS, Array
 from .interpolation import Ship
-from .sums import Cases, roughly_summed
+from .sums import Cases, RoughSums
 from .transfers import ROTATIONS, Setup
 from .weights import band_means, variance_table
 
@@ -128,29 +128,26 @@ class Doubts:
     def look_at(self, setup: Setup, cases: Cases, by_band: Array) -> None:
         cases = _some(cases, by_band, self._omega)
         if cases.record.size:
-            self._look_at_range(setup, cases)
-            self._look_at_interpolation(setup, cases, by_band[cases.record])
+            summed = RoughSums(cases)
+            self._look_at_range(setup, summed)
+            self._look_at_interpolation(setup, summed, by_band[cases.record])
 
-    def _look_at_range(self, setup: Setup, cases: Cases) -> None:
+    def _look_at_range(self, setup: Setup, summed: RoughSums) -> None:
         if not self._watched:
             return
         names = self._names if set(self._watched) <= set(self._names) else self._watched
         tables = band_means(self._ship, names, setup, self._edges)
         rows = [names.index(name) for name in self._watched]
-        inside, outside = np.split(
-            roughly_summed(np.vstack([tables.variance[rows], tables.outside[rows]]), cases), 2, axis=1
-        )
+        inside, outside = summed(tables.variance[rows]), summed(tables.outside[rows])
         is_much = np.any(outside > _MOST_OUTSIDE * inside + 1e-12, axis=0)
         self._outside |= dict.fromkeys(np.compress(is_much, self._watched).tolist())
 
-    def _look_at_interpolation(self, setup: Setup, cases: Cases, by_band: Array) -> None:
+    def _look_at_interpolation(self, setup: Setup, summed: RoughSums, by_band: Array) -> None:
         """`by_band` is (case, band)."""
         trials = list(_trials(self._ship, setup.speed))
         table = band_means(self._ship, self._names, setup, self._edges).variance
         tables = [table, *(variance_table(ship, self._names, setup, self._edges) for _, ship in trials)]
-        answer, *others = np.split(
-            np.sqrt(roughly_summed(np.vstack(tables), cases)), len(tables), axis=1
-        )  # (case, response)
+        answer, *others = (np.sqrt(summed(own)) for own in tables)  # (case, response)
 
         all_round = np.sqrt(by_band @ np.maximum(table.mean(axis=2), 0).T)
         sizes = np.transpose([_of_the_sea(name, self._omega, setup.depth) for name in self._names])

@@ -11,7 +11,7 @@ from xpalm import Output
 from . import figures
 from .arguments import DURATION, HEIGHT, HULL, JOINING, NEEDS, ON_DECK, PLACED, SHIP, check_speed
 from .convention import Array
-from .responses import responses
+from .responses import responses, risk_of
 
 _UNITS = {
     **dict.fromkeys(["surge", "sway", "heave"], "m"),
@@ -83,5 +83,5 @@ def ship_hazards(sea: xpalm.Sea, duration: Array, **given: Any) -> dict[str, Arr
     for name, needs in NEEDS.items():
         if given[needs[0]] is not None:
             found[f"{name}_rate"] = rate = relative.upcrossings(*(given[need] for need in needs))
-            found[f"{name}_risk"] = -np.expm1(-rate * duration)
+            found[f"{name}_risk"] = risk_of(rate, duration)
     return found

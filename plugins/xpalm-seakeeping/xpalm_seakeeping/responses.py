@@ -2,7 +2,9 @@
 
 import warnings
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +22,8 @@ _MOST_SETUPS_DOUBTED = 16  # in a block. A voyage may have another speed and dep
 _OTHER_DEPTH = 0.1  # the share by which a wave's length may differ between the RAOs' depth and the sea's
 
 
-class Response(NamedTuple):
+@dataclass(frozen=True)
+class Response:
     variance: Array
     rate_variance: Array  # of its rate of change
 
@@ -28,21 +31,38 @@ class Response(NamedTuple):
     def deviation(self) -> Array:
         return np.sqrt(self.variance)
 
-    @property
+    @cached_property
     def period(self) -> Array:
-        return 2 * np.pi * np.sqrt(self.variance / self.rate_variance)
+        period = np.asarray(self.variance / self.rate_variance)
+        np.sqrt(period, out=period)
+        period *= 2 * np.pi
+        return period
 
     def exponent(self, level: Array, faster_than: Array | float = 0.0) -> Array:
         """Minus the logarithm of the share of its cycles that pass a level, and do so faster than some speed.
 
         By Rice's formula. At a crossing the speed is Rayleigh, which gives Ochi's criterion.
         """
-        exponent = (level**2 / self.variance + faster_than**2 / self.rate_variance) / 2
-        return np.where(self.variance == 0, np.inf + (level + faster_than), exponent)
+        exponent = (level**2 / 2) / self.variance
+        if np.any(faster_than) or np.ndim(faster_than):
+            exponent = exponent + (faster_than**2 / 2) / self.rate_variance
+        return (
+            exponent if self.variance.all() else np.where(self.variance == 0, np.inf + (level + faster_than), exponent)
+        )
 
     def upcrossings(self, level: Array, faster_than: Array | float = 0.0) -> Array:
         """Per second."""
-        return np.exp(-self.exponent(level, faster_than)) / np.where(self.variance == 0, 1, self.period)
+        rate = np.asarray(-self.exponent(level, faster_than))
+        np.exp(rate, out=rate)  # in place, as a year's arrays are large
+        rate /= self.period if self.variance.all() else np.where(self.variance == 0, 1, self.period)
+        return rate
+
+
+def risk_of(rate: Array, duration: Array) -> Array:
+    """1 − exp(−rate × duration)."""
+    risk = np.asarray(rate * -duration)
+    np.expm1(risk, out=risk)
+    return np.negative(risk, out=risk)
 
 
 def _setups(sea: xpalm.Sea, given: Mapping[str, Any]) -> tuple[list[Setup], Array]:
@@ -85,7 +105,7 @@ def responses(sea: xpalm.Sea, names: tuple[str, ...], given: Mapping[str, Any]) 
     every_case = Cases(variance.reshape(len(variance), -1), sea.sector_edges, record.ravel(), heading.ravel())
     by_band = variance @ np.ones(variance.shape[-1])
 
-    sums = np.full((2, len(names), number.size), np.nan)
+    sums = np.broadcast_to(np.nan, (2, len(names), number.size))
     doubts: dict[tuple[str, ...], Doubts] = {}
     doubted = set(np.linspace(0, len(setups) - 1, _MOST_SETUPS_DOUBTED).round().astype(int).tolist())
     for place, setup in enumerate(setups):
@@ -94,9 +114,13 @@ def responses(sea: xpalm.Sea, names: tuple[str, ...], given: Mapping[str, Any]) 
         if not own.size or not known:
             continue
         cases, tables = every_case.where(own), band_means(ship, known, setup, tuple(sea.omega_edges))
-        found = summed(np.vstack([tables.variance, tables.rate_variance]), cases).T.reshape(2, len(known), -1)
-        for row, name in enumerate(known):
-            sums[:, names.index(name), own if own.size < number.size else slice(None)] = found[:, row]
+        found = summed(np.vstack([tables.variance, tables.rate_variance]), cases).reshape(2, len(known), -1)
+        if found.shape == sums.shape:  # the usual sweep, which need not be copied
+            sums = found
+        else:
+            sums = sums if sums.flags.writeable else sums.copy()
+            rows = np.array([names.index(name) for name in known])
+            sums[:, rows[:, None], own] = found
         if place in doubted:
             doubts.setdefault(known, Doubts(ship, known, sea.omega_edges)).look_at(setup, cases, by_band)
 
@@ -104,4 +128,4 @@ def responses(sea: xpalm.Sea, names: tuple[str, ...], given: Mapping[str, Any]) 
         own_doubts.tell()
     if "depth" in given["rao"].attrs:
         _warn_of_another_depth(ship, sea)
-    return {name: Response(*sums[:, row].reshape(2, *number.shape)) for row, name in enumerate(names)}
+    return {name: Response(*(own.reshape(number.shape) for own in sums[:, row])) for row, name in enumerate(names)}
