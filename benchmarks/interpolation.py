@@ -9,7 +9,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "plugins" / "xpalm-seakeeping
 
 from oscillators import Roller
 
-SEEDS = range(1000, 1100)  # the tests have others
+SEEDS = range(1000, 1040)  # the tests have others
 SMOOTH = {"between_headings": "smooth"}
 GRIDS = {  # the keywords of the RAOs, and of the call
     "Steps of 0.02 rad/s": ({"step": 0.02}, {}),
