@@ -87,13 +87,11 @@ QUICK = {
     "test_honest_results",
     "test_plot",
     "test_sweep",
-    "test_voyages",
     "test_elevation",
     "test_routes",
     "test_scatter",
     "test_sea_state_tables",
     "test_table_body",
-    "test_exposure",
     "test_limit_curves",
     "test_pool_keyword",
 }

@@ -62,6 +62,7 @@ def test_a_real_hindcast(environment, real, tmp_path):
     assert (xr.load_dataset(tmp_path / "sizes.nc").converged == 1).all()
 
 
+@pytest.mark.parametrize("environment", ["wheel"], indirect=True)  # each environment would compile the kernels anew
 def test_whole_waves(environment, tmp_path):
     sea = "import xpalm; sea = xpalm.jonswap(7, 10, cutoff='25 m')"
     said = run(
