@@ -67,4 +67,6 @@ def check_last_number(text: str) -> None:
     exponent = re.search(r"\d[eE][-+](\d+)\s*$", before)
     if exponent and re.search(r"\d[.eE+-]*$", last) and not re.search(rf"[eE][-+]\d{{{len(exponent[1])},}}$", last):
         lines = text.count("\n") + 1
-        raise xpalm.ArgumentError(f"Line {lines} is cut short within its last number. Export the file again.")
+        raise xpalm.ArgumentError(
+            f"Line {lines} holds {last.split()[-1]!r} at its end, so the file is cut short there. Export it again."
+        )
