@@ -350,7 +350,7 @@ def test_a_file_that_is_cut_within_its_last_number_is_refused(tmp_path):
     assert_is_the_body(open_rao(path, ulen=1, iperio=1))
     for lost in (2, 5):
         path.write_text(whole[:-lost])
-        with pytest.raises(xpalm.ArgumentError, match="Line 210 holds .* cut short"):
+        with pytest.raises(xpalm.ArgumentError, match=r"Line 210 holds .* cut short|On line 210 the modulus"):
             open_rao(path, ulen=1, iperio=1)
 
 

@@ -60,10 +60,8 @@ def _reader(files: list[Path]) -> tuple[str, Callable[..., Found], tuple[Any, ..
     if text.startswith(("CDF", "\ufffdHDF")):
         return "Capytaine", capytaine.read_netcdf, (path,)
     if veres.recognises(text):
-        check_last_number(text)
         return "VERES", veres.read, (text,)
     if _is_wamits(path, text):
-        check_last_number(text)
         return "WAMIT", wamit.read, (text, path)
     if program := _other_program(text):
         raise xpalm.ArgumentError(
@@ -136,6 +134,8 @@ def open_rao(path: Any, **declared: Any) -> xr.DataArray:
     try:
         name, reader, arguments = _reader(files)
         rao = _read(reader, arguments, declared)
+        if name in ("VERES", "WAMIT"):  # last, since the reader's own checks say more
+            check_last_number(arguments[0])
     except xpalm.PalmError as error:
         raise type(error)(f"{prefix}{error}") from error
     except (ValueError, IndexError) as error:

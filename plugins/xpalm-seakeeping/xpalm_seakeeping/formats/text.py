@@ -62,8 +62,6 @@ def unit_of_length(gravity: float, feet_allowed: bool = False) -> float:
 def check_last_number(text: str) -> None:
     """A file that is cut within its last number still has all its numbers, but that one has lost its exponent."""
     before, last = (["", "", *text.rsplit("\n", 2)])[-2:]
-    if len(leading_numbers(last)) != len(leading_numbers(before)):  # the row's own check says so
-        return
     exponent = re.search(r"\d[eE][-+](\d+)\s*$", before)
     if exponent and re.search(r"\d[.eE+-]*$", last) and not re.search(rf"[eE][-+]\d{{{len(exponent[1])},}}$", last):
         lines = text.count("\n") + 1
