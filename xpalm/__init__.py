@@ -31,12 +31,14 @@ if TYPE_CHECKING:
     from . import plot, reading, testing
     from .builtin.common import HALF_LENGTH, HEIGHT
     from .climate.comparison import compare
+    from .climate.design.levels import design_level
     from .theory.slepian import SlepianModel, normal_rayleigh_pdf, normal_rayleigh_sf, slepian_model
 
 # These would bring in matplotlib or SciPy, which are slow to import.
 _ON_FIRST_USE = {
     "plot": ".plot",
     "compare": ".climate.comparison",
+    "design_level": ".climate.design.levels",
     "testing": ".testing",
     "reading": ".reading",
     **dict.fromkeys(["HALF_LENGTH", "HEIGHT"], ".builtin.common"),
@@ -70,6 +72,7 @@ __all__ = [
     "angular_frequency",
     "compare",
     "count_waves",
+    "design_level",
     "estimate_spectra",
     "estimator",
     "estimators",

@@ -1,92 +1,160 @@
-"""`xpalm return-levels`: from a scatter diagram to the wave of so many years."""
+"""`xpalm return-levels`: from a site's series or scatter diagram to the wave, or the response, of so many years."""
 
+import textwrap
+import warnings
 from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from ..builtin.whole import recorded_waves
-from ..climate.return_levels import YEAR, return_level
-from ..engine.pooling.long_term import long_term
-from ..errors import ArgumentError
-from ..io.scatter.opening import open_scatter
-from ..spectra.families import jonswap
-from . import figures
-from .options import column_option, parse_columns, parse_values
+from ..climate.return_levels import YEAR
+from ..engine.contract import SEA_KEYWORDS
+from ..engine.estimator import Estimator
+from ..errors import ArgumentError, PalmWarning
+from ..io.spectra.opening import expand
+from ..quantities import as_array
+from ..registry import estimators
+from . import figures, inputs, level_tables
+from .climate_files import Climate, open_climate
+from .estimator_options import OWN, WithEstimatorOptions, arguments_from, sea_options, tables_as_read
+from .options import flag, parse_columns, parse_values, reading_options
 from .plotting import check_figure_path, check_table_path, save, without_a_screen
+from .progress import stages
 
-# From a share of the mean Hs to a share of the highest: no wave of a return period lies outside.
-_RANGES = {"height": (1.0, 3.4), "crest": (0.6, 2.1)}
-_LEVELS, _RTOL, _ATOL = 36, 0.05, 1e-12
-
-
-def _pooled(scatter: xr.DataArray, kind: str, sea: dict[str, Any], ship: dict[str, Any]) -> xr.Dataset:
-    """Only the cells that occur are computed."""
-    cells = scatter.stack(cell=scatter.dims).reset_index("cell")
-    cells = cells[cells.values > 0]
-    hs, period = (cells[dim].reset_coords(drop=True) for dim in scatter.dims)
-    low, high = _RANGES[kind][0] * float((hs * cells).sum()), _RANGES[kind][1] * float(hs.max())
-    seas = jonswap(hs, **{str(scatter.dims[1]): period}, **sea).chunk(cell=8)
-    each = recorded_waves(seas, **{f"min_{kind}": np.geomspace(low, high, _LEVELS)}, **ship, rtol=_RTOL, atol=_ATOL)
-    return long_term(each, "cell", cells.reset_coords(drop=True)).compute()
+_USUAL = "recorded_waves"
+_OF_A_WAVE = ("min_height", "min_crest")
+_TITLE_WIDTH = 64  # letters over each panel
 
 
-def _figure(pooled: dict[str, xr.Dataset], levels: pd.DataFrame, title: str) -> Any:
-    from matplotlib.figure import Figure
+class _ForAnyEstimator(WithEstimatorOptions):
+    left_out = ("duration",)  # the estimator's is for its risk
 
-    ax = Figure((6.8, 4.6), layout="constrained").subplots()
-    for kind, result in pooled.items():
-        rate, found = result.dangerous_rate.where(result.dangerous_rate > 0), levels[f"{kind}_m"]
-        (line,) = ax.semilogx(1 / (rate * YEAR), result[f"min_{kind}"], label=f"wave {kind}")
-        ax.plot(found.index, found, "o", color=line.get_color())
-        for years, level in found.items():
-            ax.annotate(f"{level:.1f} m", (years, level), (0, 8), textcoords="offset points", ha="center")
-    ax.set(xlim=(levels.index.min() / 10, levels.index.max() * 10), ylim=(0, 1.25 * levels.to_numpy().max()))
-    ax.set(xlabel="return period (years)", ylabel="passed by one wave in that time (m)")
-    ax.xaxis.set_major_formatter("{x:g}")
-    ax.set_title(title, fontsize="medium", parse_math=False)
-    ax.grid(alpha=0.3)
-    ax.legend(loc="lower right")
-    return ax.figure
+    def default_estimator(self, args: list[str]) -> Estimator:
+        """A gauge's waves, unless the file of some other estimator is given, such as --rao."""
+        usual = estimators()[_USUAL]
+        known = {"--help", *(own for parameter in self.params for own in parameter.opts)}
+        known |= {flag(own) for name in usual.arguments for own in (name, f"estimator_{name}", f"{name}_option")}
+        unknown = {arg.partition("=")[0] for arg in args if arg.startswith("--")} - known
+        if not unknown:
+            return usual
+        suitable = [own for own in estimators().values() if "dangerous_rate" in own.outputs]
+        takers = [own for own in suitable if unknown & set(map(flag, own.tables))]
+        if len(takers) > 1:
+            raise ArgumentError(f"Both {takers[0].name} and {takers[1].name} take that file. Choose with --estimator.")
+        return takers[0] if takers else usual
 
 
-@click.command("return-levels")
-@click.argument("file", type=click.Path(path_type=Path))
-@click.option("-o", "--output", type=click.Path(path_type=Path), help="The figure.  [default: NAME-levels.png]")
-@click.option("--table", type=click.Path(path_type=Path), help="Also write the table to this .csv file.")
-@click.option("--period", metavar="KIND", help="tp, tz, tm01 or tm10, if the file does not say.")
-@click.option("--years", default="1,25,100", show_default=True, metavar="VALUES", help="The return periods.")
-@click.option("--gamma", default="3.3", show_default=True, metavar="VALUE", help="JONSWAP's peak enhancement.")
-@click.option("--spread", metavar="VALUE", help="Degrees. By default the seas are long-crested.")
-@click.option("--cutoff", metavar="VALUE", help="Drops shorter waves: 25m, 4s, 0.25Hz or 2rad/s.")
-@click.option("--depth", metavar="VALUE", help="By default deep water.")
-@click.option("--speed", metavar="VALUE", help="By default at rest.")
-@click.option("--relative-heading", metavar="VALUE", help="With a speed: 0 is following seas, and 180 head seas.")
-@click.option("--skewness", metavar="VALUE", help="In place of that from the spectra; 0 is the Gaussian sea.")
-@click.option("--overwrite", is_flag=True, help="Replace the figure and the table.")
-@column_option
-def return_levels(file: Path, output: Path | None, table: Path | None, overwrite: bool, **options: Any) -> None:
-    """The wave height and the crest that come once in so many years, from the scatter diagram or sea states in FILE."""
-    output = output or Path(f"{file.stem}-levels.png")
-    check_figure_path(output, overwrite)
-    check_table_path(table, overwrite)
+def _criteria(estimator: Estimator, named: tuple[str, ...], arguments: dict[str, Any]) -> list[str]:
+    """Those that are named; or else a wave's height and crest; or else the estimator's only one."""
+    from ..climate.design.question import criteria_of, estimator_named
+
+    if named:
+        return [name.lstrip("-").replace("-", "_") for name in dict.fromkeys(named)]
+    possible = [name for name in criteria_of(estimator_named(estimator)) if name not in arguments]
+    likely = [name for name in possible if name.startswith("min_")] or possible
+    if chosen := [name for name in _OF_A_WAVE if name in likely] or likely[: len(likely) == 1]:
+        return chosen
+    raise ArgumentError(
+        f"Say which level of {estimator.name} to find, with --criterion {' or '.join(likely) or 'NAME'}."
+    )
+
+
+def _years(text: str) -> list[float]:
     try:
-        years = np.atleast_1d(np.array(parse_values(options.pop("years"), "years"), float))
+        years = np.atleast_1d(np.array(parse_values(text, "years"), float))
     except ValueError:
         raise ArgumentError("--years takes plain numbers, such as 1,25,100.") from None
-    scatter = open_scatter(file, options.pop("period"), columns=parse_columns(options.pop("column")))
-    figures.say_how_it_was_read(file.name, scatter.attrs, figures.of_scatter(scatter))
-    sea = {name: options.pop(name) for name in ("gamma", "spread")}
-    pooled = {kind: _pooled(scatter, kind, sea, options) for kind in _RANGES}
-    found = {f"{kind}_m": return_level(result, f"min_{kind}", years * YEAR).values for kind, result in pooled.items()}
-    levels = pd.DataFrame(found, pd.Index(years, name="years"))
-    click.echo(levels.round(2).to_string())
-    without_a_screen()
-    given = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in (sea | options).items() if value)
-    save(_figure(pooled, levels, f"{file.name}\nJONSWAP over Hs and {scatter.dims[1]}, {given}"), output)
+    if not np.all((years > 0) & np.isfinite(years)):
+        raise ArgumentError("--years must be positive, such as 1,25,100.")
+    return list(dict.fromkeys(years.tolist()))
+
+
+def _warn_of_no_heading(estimator: Estimator, arguments: dict[str, Any]) -> None:
+    is_a_gauge = estimator.name == _USUAL and not as_array(arguments.get("speed", 0), "speed", "m/s").any()
+    if "speed" in estimator.arguments and not is_a_gauge and not {"heading", "relative_heading"} & set(arguments):
+        message = (
+            "No heading is given, so the ship runs with the waves. To compare all, pass --relative-heading 0:360:30."
+        )
+        warnings.warn(message, PalmWarning, stacklevel=2)
+
+
+def _conditions(climate: Climate, estimator: Estimator, options: dict[str, Any]) -> str:
+    """What the levels are for, in the user's own words."""
+    given = {name: options.get(OWN + name.lower()) for name in estimator.arguments}
+    given |= {name: options[name] for name in SEA_KEYWORDS}
+    words = [
+        f"{name.replace('_', ' ')} {Path(own).name if name in estimator.tables else own}"
+        for name, own in given.items()
+        if own
+    ]
+    return "; ".join(filter(None, [climate.name, climate.words, ", ".join([estimator.name.replace("_", " "), *words])]))
+
+
+def _figure(results: dict[str, xr.Dataset], title: str) -> Any:
+    plot = without_a_screen()
+    from matplotlib.figure import Figure
+
+    figure = Figure((6.4 * len(results), 5.4), layout="constrained")
+    for ax, result in zip(figure.subplots(1, len(results), squeeze=False)[0], results.values(), strict=True):
+        plot.design_level(result, ax=ax)
+    figure.suptitle(textwrap.fill(title, _TITLE_WIDTH * len(results)), fontsize="medium", parse_math=False)
+    return figure
+
+
+@click.command("return-levels", cls=_ForAnyEstimator)
+@click.argument("files", nargs=-1, required=True)
+@click.option("-e", "--estimator", metavar="NAME", help=f"With --help, shows its own options too.  [default: {_USUAL}]")
+@click.option(
+    "--criterion", multiple=True, metavar="NAME", help="Whose level to find.  [default: min_height, min_crest]"
+)
+@click.option("--years", default="1,25,100", show_default=True, metavar="VALUES", help="The return periods.")
+@click.option("-o", "--output", type=click.Path(path_type=Path), help="The figure.  [default: NAME-levels.png]")
+@click.option("--table", type=click.Path(path_type=Path), help="Also write the table to this .csv file.")
+@sea_options
+@click.option("--confidence", type=float, default=0.9, show_default=True, help="Of a series' intervals.")
+@click.option("--separation", default="48 h", show_default=True, metavar="TIME", help="Between a series' storms.")
+@click.option("--duration", metavar="TIME", help="Of a scatter diagram's sea states.  [default: 3 h]")
+@click.option("--period", metavar="KIND", help="tp, tz, tm01 or tm10, if a table does not say.")
+@click.option("--as", "kind", type=click.Choice(["spectra", "scatter"]), help="scatter bins a table's series.")
+@click.option("--overwrite", is_flag=True, help="Replace the figure and the table.")
+@click.option("--quiet", is_flag=True, help="Show no progress.")
+@reading_options
+def return_levels(
+    files: tuple[str, ...], output: Path | None, table: Path | None, overwrite: bool, **options: Any
+) -> None:
+    """The wave or the response that comes once in so many years, from a series or a scatter diagram in FILES.
+
+    A series is cut into storms, and gives an interval too. With --rao, it is a ship's response.
+    """
+    from ..climate.design.levels import design_level
+
+    estimator, paths = click.get_current_context().meta["estimator"], expand(files)
+    output = output or Path(f"{paths[0].stem}-levels.png")
+    check_figure_path(output, overwrite)
+    check_table_path(table, overwrite)
+    periods = [years * YEAR for years in _years(options["years"])]
+
+    columns = inputs.columns_by_input(parse_columns(options["column"]), None, estimator.tables)
+    arguments = arguments_from(estimator, options, columns)
+    said = tables_as_read(estimator, arguments, options)
+    arguments = {name: value for name, value in arguments.items() if value is not None}
+    criteria = _criteria(estimator, options["criterion"], arguments)
+    climate = open_climate(paths, columns[inputs.SEAS], options)
+    for one in said:
+        figures.say_how_it_was_read(*one)
+    _warn_of_no_heading(estimator, arguments)
+
+    results, conditions = {}, _conditions(climate, estimator, options)
+    arguments |= {name: options[name] for name in ("separation", "confidence", "duration")}
+    for criterion in criteria:
+        with stages(criterion, options["quiet"]) as show:
+            results[criterion] = design_level(
+                climate.seas, estimator, criterion, periods, weights=climate.weights, progress=show, **arguments
+            )
+    click.echo("\n\n".join([conditions, *map(level_tables.printed, results.values())]))
     if table:
-        levels.to_csv(table)
+        level_tables.saved(results).to_csv(table)
         click.echo(f"Wrote {table}")
+    save(_figure(results, conditions), output)

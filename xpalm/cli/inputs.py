@@ -27,7 +27,7 @@ def columns_by_input(columns: dict[str, Any], route: Path | None, tables: Collec
         name, _, role = key.rpartition(".")
         if name not in dealt:
             others = " or ".join(f"{other}." for other in dealt if other) or "nothing"
-            raise ArgumentError(f"--column {key}: this sweep has no input {name!r}. A role may begin with {others}")
+            raise ArgumentError(f"--column {key}: this command has no input {name!r}. A role may begin with {others}")
         if not name and route and f"{ROUTE}.{role}" not in columns and has_column(route, role, choice):
             name = ROUTE
         elif not name and not _suits_seas(role):

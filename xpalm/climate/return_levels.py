@@ -14,7 +14,7 @@ from ..theory.arrays import Array
 from ..units import dequantified
 
 YEAR = 365.25 * 86400
-_CIRCUMSTANCES = (*SEA_KEYWORDS, "speed", "duration", "skewness", "input_skewness", "leg")
+CIRCUMSTANCES = (*SEA_KEYWORDS, "speed", "duration", "skewness", "input_skewness", "leg")
 _LEAST_COVERAGE = 0.8  # with less, the storms that set a level may well be among the missing records
 _SAME_RATE = 0.05  # as a share
 
@@ -32,9 +32,9 @@ def _no_criterion(dim: Hashable, why: str) -> ArgumentError:
 def _check_criterion(result: xr.Dataset, dim: Hashable) -> None:
     """A criterion picks among the waves. Whatever else was swept changes the waves themselves."""
     arguments = [own for own in result.coords.values() if ARGUMENT in own.attrs]
-    along = {str(own.attrs[ARGUMENT]) for own in arguments if dim in own.dims} - set(_CIRCUMSTANCES)
+    along = {str(own.attrs[ARGUMENT]) for own in arguments if dim in own.dims} - set(CIRCUMSTANCES)
     is_of_the_seas = bool(arguments) and not along and "rate" in result and dim in result.rate.dims
-    if dim in _CIRCUMSTANCES or is_of_the_seas:
+    if dim in CIRCUMSTANCES or is_of_the_seas:
         raise _no_criterion(dim, "it describes the ship or the sea")
 
 

@@ -66,7 +66,7 @@ def finish(ax: Axes, **placing: Any) -> None:
         text.set(text=text.get_text().removeprefix(_SHIELD), parse_math=False)
 
 
-def _caption(coordinate: xr.DataArray) -> str:
+def caption(coordinate: xr.DataArray) -> str:
     if coordinate.dtype.kind == "M":
         return str(np.datetime_as_string(coordinate.values, "m"))
     if coordinate.dtype.kind not in "fiu":
@@ -83,4 +83,4 @@ def members(values: xr.DataArray, others: list[Hashable]) -> Iterator[tuple[xr.D
         yield values, None
         return
     for place in range(values.sizes[others[0]]):
-        yield values.isel({others[0]: place}), _caption(values[others[0]][place])
+        yield values.isel({others[0]: place}), caption(values[others[0]][place])

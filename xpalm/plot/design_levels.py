@@ -1,0 +1,118 @@
+"""Design levels against the return period."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter
+
+from ..climate.return_levels import YEAR
+from ..errors import ArgumentError
+from ..units import dequantified
+from .labelling import axes, caption, entry, finish, pretty_units
+
+_MOST_CURVES = 4  # their bands would hide more
+_ROOM_FOR_THE_BAND = 1.5  # times the range of the levels; a heavy tail's band would flatten all else
+
+
+def _words_for(result: xr.Dataset, places: Mapping[Hashable, Any]) -> str:
+    return ", ".join(caption(result[dim][place]) for dim, place in places.items())
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:#.3g}"
+
+
+def _worst(result: xr.Dataset, others: list[Hashable]) -> tuple[xr.Dataset, str]:
+    """The site and case with the highest level at the longest return period that was asked for, and words for it."""
+    longest = result.level.max([dim for dim in result.level.dims if dim not in others])
+    places = dict(zip(longest.dims, np.unravel_index(np.nanargmax(longest.values), longest.shape), strict=True))
+    return result.isel(places), f"The highest of {longest.size:,}: {_words_for(result, places)}"
+
+
+def _draw_storms(ax: Axes, one: xr.Dataset, colour: str, is_named: bool) -> None:
+    is_fitted = one.storm.values <= int(one.storms)
+    years, maxima = one.storm_period.values / YEAR, one.storm_maximum.values
+    named = "storms' most probable maxima, and their fit" if is_named else None
+    ax.plot(years[is_fitted], maxima[is_fitted], "o", markersize=3.5, color=colour, label=named)
+    if np.isfinite(maxima[~is_fitted]).any():
+        named = "storms that are not fitted" if is_named else None
+        ax.plot(years[~is_fitted], maxima[~is_fitted], "o", markersize=3.5, color=colour, fillstyle="none", label=named)
+    ax.plot(one.curve_period / YEAR, one.curve.sel(line="most_probable"), color=colour, linewidth=0.8)
+
+
+def _draw_one(ax: Axes, one: xr.Dataset, colour: str, name: str | None) -> None:
+    """`name` is None for the only curve, which then has all its parts named."""
+    years, is_alone = one.curve_period.values / YEAR, name is None
+    level, lower, upper, all_waves = one.curve.sel(line=["level", "lower", "upper", "all_waves_level"]).values
+    is_a_series = "confidence" in one.attrs
+    passed = f"passed in one {'storm' if is_a_series else 'sea state'}"
+    ax.plot(years, level, color=colour, linewidth=2, label=entry(name) or passed)
+    if is_a_series:
+        named = f"its {100 * one.confidence:g} % interval" if is_alone else None
+        ax.fill_between(years, lower, upper, color=colour, alpha=0.2, linewidth=0, label=named)
+    if is_alone:
+        ax.plot(years, all_waves, "--", color="0.45", linewidth=1, label="passed by one wave, with no fitted tail")
+    if "storm_maximum" in one:
+        _draw_storms(ax, one, "C1" if is_alone else colour, is_alone)
+
+    asked = np.ravel(one.return_period / YEAR), np.ravel(one.level)
+    ax.plot(*asked, "s", color=colour, markersize=5)
+    for period, value in zip(*asked, strict=True) if is_alone and asked[0].size <= 6 else ():
+        ax.annotate(_number(value), (period, value), (-5, 7), textcoords="offset points", ha="right")
+
+
+def _quantity(result: xr.Dataset) -> str:
+    name = str(result.curve.attrs["long_name"]).removeprefix("least ").replace(" of a dangerous wave", "")
+    units = result.curve.attrs["units"]
+    return f"{name} ({'–' if units == '1' else pretty_units(units)})"
+
+
+def design_level(result: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """The level against the return period, with its interval, the storms and their fit.
+
+    A storm's true maximum scatters about its most probable one, so the level lies above the storms.
+
+    Parameters
+    ----------
+    result
+        What `xpalm.design_level` returned. Up to four sites or cases are drawn together. Of more, the highest is drawn.
+    ax
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> shares = xr.DataArray([0.99, 0.00999, 0.00001], {"hs": [3.0, 7, 11]})
+    >>> seas = xpalm.jonswap(shares.hs, 12, cutoff="25 m")
+    >>> found = xpalm.design_level(seas, "recorded_waves", "min_height", "25 year", weights=shares)
+    >>> ax = xpalm.plot.design_level(found)
+    """
+    if not isinstance(result, xr.Dataset) or not {"curve", "level", "storms"} <= set(result.data_vars):
+        raise ArgumentError("This figure needs the whole result of xpalm.design_level.")
+    result, ax = dequantified(result).compute(), axes(ax, (6.4, 5.2))
+    result = result.squeeze([dim for dim in result.storms.dims if result.sizes[dim] == 1])
+    others = list(result.storms.dims)
+    if result.storms.size > _MOST_CURVES:
+        result, words = _worst(result, others)
+        ax.set_title(words, fontsize="medium")
+        others = []
+    for number, index in enumerate(np.ndindex(result.storms.shape)):
+        places = dict(zip(others, index, strict=True))
+        _draw_one(ax, result.isel(places), f"C{number}", _words_for(result, places) or None)
+
+    levels = result.curve.sel(line=["level", "all_waves_level"])
+    low, high = float(levels.min()), float(levels.max())
+    if high > low:
+        ax.set_ylim(top=min(ax.get_ylim()[1], low + _ROOM_FOR_THE_BAND * (high - low)))
+    ax.set(xscale="log", xlim=result.curve_period.values[[0, -1]] / YEAR)
+    ax.set(xlabel="return period (years)", ylabel=_quantity(result))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda years, _: f"{years:,.10g}"))
+    ax.grid(alpha=0.3)
+    finish(ax, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2, frameon=False, fontsize="small")
+    return ax
