@@ -52,8 +52,9 @@ def _criteria(estimator: Estimator, named: tuple[str, ...], arguments: dict[str,
 
     if named:
         return [name.lstrip("-").replace("-", "_") for name in dict.fromkeys(named)]
-    possible = [name for name in criteria_of(estimator_named(estimator)) if name not in arguments]
+    possible = criteria_of(estimator_named(estimator))
     likely = [name for name in possible if name.startswith("min_")] or possible
+    likely = [name for name in likely if name not in arguments]
     if chosen := [name for name in _OF_A_WAVE if name in likely] or likely[: len(likely) == 1]:
         return chosen
     raise ArgumentError(

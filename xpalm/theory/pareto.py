@@ -23,6 +23,7 @@ _FINE = 90  # shapes, and as many scales, round the plausible tails
 # The deviance at which a higher threshold fits so much better that the lower is dropped. A true tail reaches it about
 # once in twenty times.
 _MISFIT = 9.0
+_POOR_FIT = 2.0  # Anderson and Darling's A², which a true tail reaches less than once in a hundred times
 
 
 class Tail(NamedTuple):
@@ -117,15 +118,21 @@ def _misfit(lower: Tail, higher: Tail) -> float:
     return float(2 * (higher.log_likelihood() - implied.log_likelihood() + own - said))
 
 
-def chosen_count(maxima: Array, counts: Sequence[int]) -> int:
-    """The first of the descending `counts` whose tail also fits the storms of all the later ones.
+def _anderson_darling(tail: Tail) -> float:
+    """A² = −n − Σ (2i − 1) (ln F(i) + ln(1 − F(n + 1 − i))) / n, where F(i) is the law at the i-th least excess."""
+    count = tail.excesses.size
+    above = tail.share_above(tail.threshold + np.sort(tail.excesses)).clip(0.01 / count, 1 - 0.01 / count)
+    return float(-count - np.arange(1, 2 * count, 2) @ (np.log1p(-above) + np.log(above[::-1])) / count)
 
-    Where hurricanes stand among winter gales, one tail through both is far too heavy.
+
+def chosen_count(maxima: Array, counts: Sequence[int]) -> int:
+    """The first of the descending `counts` whose tail fits its own storms, and those of all the later ones.
+
+    Where hurricanes stand among winter gales, one tail through both is far too heavy. If none fits, it is the last.
     """
     grids = [_grid(maxima, count) for count in counts]
     best = [_only(grid, np.argmax(grid.log_likelihood())) for grid in grids]
-    return next(
-        count
-        for place, count in enumerate(counts)
-        if all(_misfit(best[place], higher) < _MISFIT for higher in best[place + 1 :])
-    )
+    for place, tail in enumerate(best):
+        if _anderson_darling(tail) < _POOR_FIT and all(_misfit(tail, higher) < _MISFIT for higher in best[place + 1 :]):
+            return counts[place]
+    return counts[-1]

@@ -30,7 +30,7 @@ _FEWER = 0.7  # each further choice of storms to fit is this share of the one be
 _VARIATES = np.arange(-2.5, 16.1, 0.25)
 _WEIGHTS = stats.gumbel_r.pdf(_VARIATES) / stats.gumbel_r.pdf(_VARIATES).sum()
 _FOR_THE_INTERVAL = slice(None, None, 3)  # of those nodes, since it sums over many tails
-_STEPS_IN_THE_DATA, _STEPS_BEYOND = 80, 40  # of the levels at which E is worked out
+_STEPS_IN_THE_DATA, _STEPS_BEYOND = 50, 40  # of the levels at which E is worked out
 _FARTHEST = 1e4  # times the range of the data; a heavy tail's interval can reach far
 
 
