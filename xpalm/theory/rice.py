@@ -8,7 +8,7 @@ are counted in space. Each function returns one estimate for every replicate of 
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -19,9 +19,18 @@ from .line import Line, conditioned, normal_density
 from .normal import excess
 
 REPLICATES = 8
-_MOST_NORMALS = 400
+_FEWEST_NORMALS, _MOST_NORMALS = 64, 400
 _SPACING = 0.12  # of the points where the slope's sign is tested, in radians of its own mean wavenumber
 _TAIL = 15.0  # the height's density is followed until it has fallen by e^-15
+
+
+@lru_cache(maxsize=4)
+def _sobol_normals(level: int, seed: int, count: int) -> Array:
+    """The first `count` of _MOST_NORMALS dimensions, so that they are the same however many are asked for."""
+    from scipy.stats import qmc
+
+    sobol = (qmc.Sobol(_MOST_NORMALS, rng=np.random.default_rng([seed, n])) for n in range(REPLICATES))
+    return np.array([ndtri(points.random_base2(7 + level)[:, :count] + 2.0**-31) for points in sobol])
 
 
 @dataclass(frozen=True)
@@ -32,19 +41,14 @@ class Effort:
     seed: int = 0
 
     @cached_property
-    def _normals(self) -> Array:
-        from scipy.stats import qmc
-
-        sobol = (qmc.Sobol(_MOST_NORMALS, rng=np.random.default_rng([self.seed, n])) for n in range(REPLICATES))
-        return ndtri(np.array([points.random_base2(7 + self.level) for points in sobol]) + 2.0**-31)
-
-    @cached_property
     def _signs(self) -> np.random.Generator:
         return np.random.default_rng(self.seed)
 
     def normals(self, count: int) -> Array:
         """As (replicate, sample, count). New signs for each call make the errors of a quadrature's nodes cancel."""
-        return self._normals[..., :count] * self._signs.choice([-1, 1], (REPLICATES, 1, count))
+        enough = max(_FEWEST_NORMALS, 2 ** (count - 1).bit_length())  # few sizes, so that they are found again
+        normals = _sobol_normals(self.level, self.seed, enough)[..., :count]
+        return normals * self._signs.choice([-1, 1], (REPLICATES, 1, count))
 
     def gauss(self, low: float, high: float, nodes: int) -> Iterator[tuple[float, float]]:
         """Gauss-Legendre nodes with their weights."""
