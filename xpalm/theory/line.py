@@ -104,7 +104,9 @@ def conditioned(rows: Array, given: Array) -> tuple[Array, Array, Array]:
     along = rows @ basis
     rest = rows - along @ basis.T
     size = np.linalg.norm(rest, axis=1, keepdims=True) + 1e-300
-    vectors, weights, _ = np.linalg.svd(rest / size, full_matrices=False)
+    # The rows are long. Their triangle has the same left vectors and weights, and is far quicker to decompose.
+    compact = np.transpose(np.linalg.qr((rest / size).T, mode="r"))
+    vectors, weights, _ = np.linalg.svd(compact, full_matrices=False)
     rank = np.sum(weights > 1e-4)
     return np.linalg.solve(triangle, along.T).T, size * vectors[:, :rank] * weights[:rank], triangle.T
 
