@@ -4,6 +4,8 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
+from pathlib import Path
 
 import pytest
 import xarray as xr
@@ -29,6 +31,15 @@ def run(*words, **keywords):
     return result.stdout
 
 
+def lend_caches(source, target, pattern):
+    """Python and Numba use a cached file only if its source is the same, so these save time and hide no fault."""
+    for path in source.glob(f"**/__pycache__/{pattern}"):
+        copy = target / path.relative_to(source)
+        if copy.parent.parent.is_dir():
+            copy.parent.mkdir(exist_ok=True)
+            shutil.copyfile(path, copy)
+
+
 @pytest.fixture(scope="module", params=["wheel", "git"])
 def environment(request, tmp_path_factory):
     """The folder of its programs. uv stands in for pip, because it installs in seconds."""
@@ -44,6 +55,10 @@ def environment(request, tmp_path_factory):
         pytest.skip("this is no git checkout")
     run(*uv, "venv", "--python", sys.executable, folder / "venv")
     run(*uv, "pip", "install", "--python", folder / "venv", "pip", *sources)
+    (packages,) = folder.glob("venv/lib/python*/site-packages")
+    lend_caches(Path(sysconfig.get_path("purelib")), packages, "*.pyc")
+    for kernels in ("xpalm/numerics/rice", "xpalm/numerics/sampler"):  # the small one in `lines` is compiled there
+        lend_caches(ROOT / kernels, packages / kernels, "*.nb[ic]")
     return folder / "venv" / "bin"
 
 
@@ -62,7 +77,7 @@ def test_a_real_hindcast(environment, real, tmp_path):
     assert (xr.load_dataset(tmp_path / "sizes.nc").converged == 1).all()
 
 
-@pytest.mark.parametrize("environment", ["wheel"], indirect=True)  # each environment would compile the kernels anew
+@pytest.mark.parametrize("environment", ["wheel"], indirect=True)
 def test_whole_waves(environment, tmp_path):
     sea = "import xpalm; sea = xpalm.jonswap(7, 10, cutoff='25 m')"
     said = run(
