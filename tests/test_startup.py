@@ -51,22 +51,31 @@ sea = xpalm.jonswap(5, 10)
 sea.palm.dangerous_waves(5, 6, cutoff="25 m"), sea.palm.spatial_extrema(9, 9, 1, -1, cutoff="25 m")
 print(sum(run_jobs.stats.cache_hits.values()), len(run_jobs.signatures))
 """
-    python(code)
+    xpalm.jonswap(5, 10).palm.dangerous_waves(5, 6, cutoff="25 m")  # fills the cache, if no test has
     assert python(code) == "1 1"
 
 
 def test_it_works_where_no_cache_can_be_written(tmp_path):
+    """Every kernel looks for its cache on import. They are all declared alike, so only the smallest is compiled."""
     shutil.copytree(ROOT / "xpalm", tmp_path / "xpalm", ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "xpalm/numerics/rice/__pycache__").touch()  # a file in the way stops even the superuser
+    for package in list(tmp_path.glob("xpalm/numerics/**/__init__.py")):
+        package.with_name("__pycache__").touch()  # a file in the way stops even the superuser
     (tmp_path / "home").touch()
     environment = {k: v for k, v in os.environ.items() if k not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")}
     code = """
-import xpalm
-print(xpalm.__file__, float(xpalm.jonswap(5, 10).palm.dangerous_waves(5, 6, cutoff="25 m").risk))
+import numpy as np, xpalm
+from xpalm.numerics.lines import Lines
+from xpalm.numerics.rice.kernel import run_jobs
+from xpalm.numerics.sampler.kernel import draw_waves
+from xpalm.spectra.standard import grid_of
+spectra = xpalm.jonswap(5, 10)
+((_, cells, heading),) = xpalm.Sea(spectra.efth.values[:, None], grid_of(spectra), heading=0.0)._cells(np.True_)
+print(xpalm.__file__, 4 * Lines.along([(cells, heading)]).lambda00[0] ** 0.5)
 """
-    path, risk = python(code, cwd=tmp_path, env=environment | {"HOME": str(tmp_path / "home")}).split()
+    path, hs = python(code, cwd=tmp_path, env=environment | {"HOME": str(tmp_path / "home")}).split()
     assert path.startswith(str(tmp_path))
-    assert 0.5 < float(risk) <= 1
+    assert float(hs) == pytest.approx(5, rel=1e-3)
+    assert not list(tmp_path.rglob("*.nb[ic]"))
 
 
 def test_everything_that_is_exported_exists():
