@@ -12,6 +12,7 @@ from seas import hindcast
 import xpalm
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.xdist_group("cluster")  # so that only one is started
 DANGER = {"speed": [2, 6], "heading": [0, 120], "cutoff": "30 m", "min_height": 4, "rtol": 0.1}
 SWEEP = "sweep sea.nc -e dangerous_waves --speed 2,6 --heading 0,120 --cutoff 30m --min-height 4 --rtol 0.1"
 
@@ -27,9 +28,9 @@ def client():
 
 
 def test_a_worker_that_is_killed_mid_sweep_changes_nothing(client):
-    seas = hindcast(600)
+    seas = hindcast(180)
     victim = next(iter(client.run(os.getpid).values()))
-    future = client.compute(xpalm.long_term(seas.chunk(time=10).palm.dangerous_waves(**DANGER), "time"))
+    future = client.compute(xpalm.long_term(seas.chunk(time=3).palm.dangerous_waves(**DANGER), "time"))
     while not future.done() and min(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) < 3:
         time.sleep(0.005)
     assert not future.done()
