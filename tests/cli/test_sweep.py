@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -18,17 +19,29 @@ from xpalm.cli.options import parse_interval, parse_values
 from xpalm.cli.staging import Stage
 
 RATE = "sweep sea.nc --estimator overtaking_rate --speed 0:20:10kn --heading 0:360:90 --quiet"
-DANGER = (
-    "sweep sea.nc -e dangerous_waves --speed 2,6 --heading 0:360:120 --cutoff 30m --min-height 4m --rtol 0.1 --quiet"
-)
+DANGER = "sweep sea.nc -e dangerous_waves --speed 2,6 --cutoff 30m --min-height 4m --rtol 0.1 --quiet"
+
+
+def shoaling():
+    """Enough records for three blocks, of which the last is short."""
+    seas = hindcast(40).assign(dpt=("time", np.linspace(20, 60, 40)))
+    seas.efth[3] = np.nan
+    return seas
 
 
 @pytest.fixture
 def sea(command):
-    seas = hindcast(40).assign(dpt=("time", np.linspace(20, 60, 40)))
-    seas.efth[3] = np.nan
+    seas = shoaling()
     seas.to_netcdf("sea.nc")
     return seas
+
+
+@cache
+def librarys_result(pool):
+    """Following and quartering seas, which are the quickest to integrate."""
+    return shoaling().palm.dangerous_waves(
+        [2, 6], 4, heading=[0, 60, 120], cutoff="30 m", rtol=0.1, pool="time" if pool else None
+    )
 
 
 @pytest.mark.parametrize(
@@ -54,12 +67,9 @@ def test_a_full_circle_and_intervals():
 @pytest.mark.parametrize("suffix", ["nc", "zarr", "csv"])
 @pytest.mark.parametrize("pool", [False, True])
 def test_every_format_holds_the_librarys_result_and_can_be_drawn(command, sea, suffix, pool):
-    command(f"{DANGER} -o out.{suffix}" + " --pool time" * pool)
-    expected = sea.palm.dangerous_waves(
-        [2, 6], 4, heading=[0, 120, 240], cutoff="30 m", rtol=0.1, pool="time" if pool else None
-    )
+    command(f"{DANGER} --heading 0:120:60 -o out.{suffix}" + " --pool time" * pool)
     found = outputs.read(Path(f"out.{suffix}"))
-    xr.testing.assert_allclose(found, expected, rtol=1e-9, atol=0)
+    xr.testing.assert_allclose(found, librarys_result(pool), rtol=1e-9, atol=0)
     assert (found.xpalm_format_version, found.source_files, found.rate.units) == (1, "sea.nc", "1/s")
     assert json.loads(found.sweep_settings)["arguments"]["min_height"] == "4 m"
     command(f"plot out.{suffix}")
@@ -160,7 +170,7 @@ def test_text_stays_text_in_csv(command):
 @pytest.mark.parametrize("pool", ["", " --pool time"])
 def test_a_killed_sweep_resumes_but_only_as_itself(command, pool):
     hindcast(200).to_netcdf("sea.nc")
-    line, journal = DANGER + pool, Path("out.zarr.partial/journal")
+    line, journal = f"{DANGER} --heading 60{pool}", Path("out.zarr.partial/journal")
     process = subprocess.Popen([sys.executable, "-m", "xpalm", *line.split(), "-o", "out.zarr"])
     while process.poll() is None and not (journal.exists() and "]" in journal.read_text()):
         time.sleep(0.005)
