@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("error::xpalm.PalmWarning")
 
 KNOT = 1852 / 3600
 SPEEDS = xr.DataArray([12, 18], dims="speed", attrs={"units": "kn"})
-CRITERION = {"min_height": 11, "rtol": 0.2}
+CRITERION = {"min_height": 11, "rtol": 0.2, "cutoff": "25 m"}  # ripples would only make the sampling slow
 
 
 @pytest.fixture(autouse=True)
@@ -96,7 +96,8 @@ def test_a_sweep_pools_as_python_does(command):
     hours = [*range(30), *range(30, 150, 6)]
     hs = xr.DataArray(np.linspace(4, 7, len(hours)), {"time": at(hours)}) * xr.DataArray([1, 1.2], {"model": [0, 1]})
     xr.Dataset({"hs": hs, "tp": 11 + 0 * hs}).to_netcdf("seas.nc")
-    command("sweep seas.nc -e recorded_waves --min-height 11 --rtol 0.2 --pool time --alternatives model -o a.nc")
+    options = "-e recorded_waves --min-height 11 --rtol 0.2 --cutoff 25m"
+    command(f"sweep seas.nc {options} --pool time --alternatives model -o a.nc")
     each = xpalm.open_spectra("seas.nc").palm.recorded_waves(pool="time", **CRITERION)
     expected, names = xpalm.long_term(each, "model", alternatives="model"), ["risk", "risk_max", "rate"]
     np.testing.assert_allclose(xr.load_dataset("a.nc")[names].to_array(), expected[names].to_array(), rtol=1e-6)
@@ -162,14 +163,14 @@ def test_one_command_from_a_folder_of_an_ensembles_steps(command):
     ensemble.to_netcdf("clean.nc")
     Path("way.csv").write_text("lat,lon\n45,-8.5\n46,-13\n")
     options = "--route way.csv --speed 12,18kn --departure 2027-01-10,2027-01-10T12:00 --step 4h -e recorded_waves"
-    options += " --min-height 13 --rtol 0.2"
+    options += " --min-height 13 --rtol 0.2 --cutoff 25m"
     printed = command(f"sweep steps {options} --pool leg --pool number -o a.nc --plot a.png")
     assert "risk_min" in printed
     assert printed.partition("For the whole")[2].partition("Wrote")[0] in command(
         f"sweep clean.nc {options} --pool number -o b.csv"
     )
     legs = xpalm.along_route(ensemble, ROUTE, SPEEDS, ["2027-01-10", "2027-01-10T12:00"], "4 h")
-    each = 1 - (1 - legs.palm.recorded_waves(min_height=13, rtol=0.2).risk).prod("leg").compute()
+    each = 1 - (1 - legs.palm.recorded_waves(**CRITERION | {"min_height": 13}).risk).prod("leg").compute()
     found = xr.load_dataset("a.nc")
     for name, expected in (
         ("risk", each.mean("number")),
@@ -201,7 +202,7 @@ def test_the_command_says_what_a_speed_for_each_leg_means(command):
 
 def test_the_figure_shows_the_members_range():
     legs = xpalm.along_route(truth(members=3), ROUTE, "16 kn", ["2027-01-10", "2027-01-10T12:00"], "4 h")
-    legs = legs.palm.recorded_waves(min_height=13, rtol=0.2).compute()
+    legs = legs.palm.recorded_waves(**CRITERION | {"min_height": 13}).compute()
     pooled = xpalm.long_term(legs, ["leg", "number"], duration="total")
     track, risks = xpalm.plot.voyage(legs, seas=truth(members=3))
     band = risks.collections[0].get_paths()[0].vertices[:, 1]
@@ -226,7 +227,7 @@ def test_reading_by_blocks_gives_what_plain_indexing_does(seed):
 
 
 def test_a_return_level_needs_a_criterion_and_sound_rates():
-    seas = xpalm.jonswap([6, 7], 11)
+    seas = xpalm.jonswap([6, 7], 11, cutoff="25 m")
     crests = seas.palm.recorded_waves([0, 5], min_crest=[5, 6, 7, 8, 9], skewness=0)
     for dim in ("hs", "speed"):
         with pytest.raises(xpalm.ArgumentError, match=f"'{dim}' is no criterion"):
