@@ -58,10 +58,11 @@ def sea_states(rng, path):
     ]
 
     def is_true(found):
-        last = found.isel(time=-1)
+        tail = found.isel(time=slice(-4, None)).compute()  # once, since a long table's spectra are lazy
+        last = tail.isel(time=-1)
         peak = 1 / float(last.efth.sum("dir").idxmax())
         turn = (mean_direction(last) - direction[-1] + 180) % 360 - 180
-        heights = found.isel(time=slice(-4, None)).palm.moments().hs
+        heights = tail.palm.moments().hs.values
         return (
             np.array_equal(found.time, utc)
             and np.allclose([*heights, peak], [*hs[-4:], tp[-1]], 0.02)
