@@ -1,5 +1,7 @@
 """Synthetic forecasts, written as the weather services publish theirs."""
 
+from functools import cache
+
 import numpy as np
 import xarray as xr
 
@@ -28,8 +30,6 @@ def truth(hours=(0, 6, 12, 18, 24, 30, 36), members=None, lat=LAT, lon=LON):
 
 def message(field, number, centre=NCEP, sequence=0, run=RUN, **more):
     """One field, with its `time` and perhaps its member's `number`, as the bytes of GRIB 2."""
-    import eccodes
-
     lat, lon, start = field.latitude.values, field.longitude.values, run.astype("M8[s]").item()
     keys = {"centre": centre, "discipline": 10}
     keys |= {"productDefinitionTemplateNumber": 1, "number": int(field["number"])} if "number" in field.coords else {}
@@ -42,14 +42,23 @@ def message(field, number, centre=NCEP, sequence=0, run=RUN, **more):
     if sequence:
         keys |= {"typeOfFirstFixedSurface": 241, "scaleFactorOfFirstFixedSurface": 0}
         keys["scaledValueOfFirstFixedSurface"] = sequence
-    handle = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib2")
-    for key, value in (keys | {"bitsPerValue": 24} | more | {"bitmapPresent": 1}).items():
-        eccodes.codes_set(handle, key, value)
+    keys |= {"bitsPerValue": 24} | more | {"bitmapPresent": 1}
     values = field.transpose("latitude", "longitude").fillna(9999).values.copy()
     values = values.T.copy() if more.get("jPointsAreConsecutive") else values
     if more.get("alternativeRowScanning"):
         values[1::2] = values[1::2, ::-1].copy()
-    eccodes.codes_set_values(handle, values.ravel())
+    return _encoded(tuple(keys.items()), values.astype(float).tobytes())
+
+
+@cache
+def _encoded(keys, values):
+    """ecCodes is slow to set keys, and many tests write the same messages."""
+    import eccodes
+
+    handle = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib2")
+    for key, value in keys:
+        eccodes.codes_set(handle, key, value)
+    eccodes.codes_set_values(handle, np.frombuffer(values).copy())
     data = eccodes.codes_get_message(handle)
     eccodes.codes_release(handle)
     return data
