@@ -95,6 +95,14 @@ QUICK = {
     "test_limit_curves",
     "test_pool_keyword",
 }
+# Slow cases of those modules, which ask nothing of a dependency that the others do not.
+NOT_QUICK = (
+    "test_any_estimator[spatial_",  # each has a twin for a ship, with the same figure
+    "test_every_format_holds_the_librarys_result_and_can_be_drawn[True-csv]",
+    "test_the_mean_skewness_of_many_records",
+    "test_a_narrow_dip_in_a_limit_is_not_missed",
+    "test_a_record_that_holds_far_more_than_its_guess_gets_the_directions_that_it_needs",
+)
 
 
 def pytest_ignore_collect(collection_path, config):
@@ -107,5 +115,5 @@ def pytest_ignore_collect(collection_path, config):
 def pytest_collection_modifyitems(items):
     """Between them, these modules touch every dependency."""
     for item in items:
-        if item.path.stem in QUICK:
+        if item.path.stem in QUICK and not item.name.startswith(NOT_QUICK):
             item.add_marker(pytest.mark.quick)
