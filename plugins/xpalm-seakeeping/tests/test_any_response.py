@@ -145,6 +145,28 @@ def test_a_response_pools_and_gives_return_levels(cork):
     xpalm.testing.check_estimator("ship_response", rao=cork, response=["vbm", "vbm2"], min_amplitude="3 MN m")
 
 
+def test_design_levels_of_loads_are_the_crests_times_their_raos(cork, folder, tmp_path, monkeypatch):
+    days = pd.date_range("2020-01-01", "2024-01-01", freq="2D")
+    hs = pd.Series(1 + 2 * np.random.default_rng(0).weibull(2, days.size), days).resample("6h").interpolate()
+    seas = SEA.sum("dir") * 10 * xr.DataArray((hs.values / 4) ** 2, {"time": hs.index.values})
+    seas.efth.attrs = {"units": "m2 s"}
+    ship = {"rao": cork, "speed": 0, "response": ["vbm", "vbm2"], "relative_heading": [90, 180]}
+    loads = xpalm.design_level(seas, "ship_response", "min_amplitude", "25 year", **ship)
+    crests = xpalm.design_level(seas, "recorded_waves", "min_crest", "25 year", skewness=0)
+    assert loads.level.units == "kN m"
+    for name in ("level", "lower", "all_waves_level"):
+        per_metre = loads[name].transpose("relative_heading", "response") / crests[name].item()
+        np.testing.assert_allclose(per_metre, [[2000, 3000]] * 2, rtol=0.01)
+
+    monkeypatch.chdir(tmp_path)
+    seas.to_netcdf("site.nc")
+    said = " ".join(f"--rao-option {name}={value}" for name, value in SAID.items())
+    line = f"return-levels site.nc --rao {folder / 'cork.csv'} {said} --response vbm --speed 0 --relative-heading 180"
+    printed = CliRunner().invoke(main, [*line.split(), "--years", "25"]).output
+    level = float(printed.partition("every wave")[2].split()[1].replace(",", ""))
+    assert level == pytest.approx(2000 * crests.level.item(), rel=0.01)
+
+
 HULL = {"freeboard": 3, "draught": 4, "slam_velocity": 1}
 LIMITS = {
     "roll": 3,
