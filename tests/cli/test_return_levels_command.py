@@ -32,7 +32,7 @@ def test_from_a_table_of_hs_and_period_to_the_wave_with_its_interval(command):
     table = pd.read_csv("levels.csv", index_col="years")
     expected = xpalm.design_level(xpalm.open_spectra("site.csv"), CRESTS, "level", [YEAR, 25 * YEAR], cutoff="25 m")
     np.testing.assert_allclose(table.crest_level_m, expected.level, rtol=0.01)
-    np.testing.assert_allclose(table.crest_m, expected.all_waves_level, rtol=0.01)
+    np.testing.assert_allclose(table.crest_all_waves_level_m, expected.all_waves_level, rtol=0.01)
     assert (table.height_level_m / table.crest_level_m).between(1.7, 2).all()
     for row in table.itertuples():
         assert f"{row.height_level_m:.2f} {row.height_lower_m:.2f} to {row.height_upper_m:.2f}" in " ".join(

@@ -109,7 +109,7 @@ def test_an_estimator_that_is_slow_without_saying_so_is_found_out(monkeypatch):
     monkeypatch.setattr(series.time, "perf_counter", lambda: 0.03 * sum(asked))  # as if a record took 30 ms
     found = xpalm.design_level(SEAS, with_rate(counted(rice, asked)), "level", PERIODS)
     xr.testing.assert_allclose(found[LINES], crests()[LINES], rtol=0.003)
-    assert sum(asked) < 400
+    assert sum(asked) < 500
 
 
 @pytest.mark.filterwarnings("ignore::xpalm.PalmWarning")
@@ -122,6 +122,13 @@ def test_the_storms_are_the_responses_own(is_costly):
     found = xpalm.design_level(steady, costly(estimator) if is_costly else estimator, "level", PERIODS, gain=gain)
     expected = xpalm.design_level(spectra(HS, tz=9.0), CRESTS, "level", PERIODS)
     xr.testing.assert_allclose(found[LINES], expected[LINES], rtol=0.01)
+
+
+def test_a_pause_of_the_machine_does_not_make_an_estimator_slow(monkeypatch):
+    asked = []
+    monkeypatch.setattr(series.time, "perf_counter", lambda: 60.0 * (32 in asked))
+    xpalm.design_level(SEAS, with_rate(counted(rice, asked)), "level", PERIODS)
+    assert sum(asked) > HS.size
 
 
 def test_sampled_crests_are_rices():

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from climates import CLIMATES, CRESTS, STEP, YEAR, costly, rice, spectra, with_rate
+from climates import CLIMATES, CRESTS, STEP, YEAR, costly, rice, spectra, with_rate, zero_crossing_period
 from scipy import optimize
 
 import xpalm
@@ -93,6 +93,31 @@ def test_a_site_on_land_is_nan_and_no_response_is_zero():
     assert found.storms.values.tolist() == [clean().storms, 0, 0]
 
 
+@pytest.mark.parametrize("is_costly", [False, True])
+@pytest.mark.parametrize("unit", [1e-7, 2e7])
+def test_each_case_has_its_own_changing_argument_and_its_own_gaps(unit, is_costly):
+    is_rare = np.repeat(np.random.default_rng(3).random(HS.size // 8) < 0.02, 8)
+    gain = np.column_stack([np.ones(HS.size), np.where(HS > 6, np.nan, 1), np.where(is_rare, 3, 1)])
+    estimator = with_rate(lambda sea, level, gain: rice(sea, level * unit / gain), gain=xpalm.Argument("1"))
+    gain = xr.Variable(("time", "ship"), unit * gain)
+    with pytest.warns(xpalm.PalmWarning) as caught:
+        found = levels(SEAS, costly(estimator) if is_costly else estimator, gain=gain)
+        expected = levels(spectra(HS * gain.values[:, 2] / unit, zero_crossing_period(HS)))
+    np.testing.assert_allclose(found.level.isel(ship=[0, 2]), [clean().level, expected.level], rtol=0.005)
+    assert any("NaN for some" in (said := str(one.message)) and said.endswith("ship 1.") for one in caught)
+
+
+def test_a_depth_that_is_not_used_costs_no_record():
+    seas = SEAS.assign_coords(dpt=("time", np.where(HS > 6, np.nan, 500), {"units": "m"}))
+    xr.testing.assert_allclose(levels(seas, depth=500).level.variable, clean().level.variable)
+
+
+def test_sites_that_lie_close_keep_their_own_warnings():
+    seas = xr.concat([SEAS, SEAS * np.nan], pd.Index([120.0000001, 120.0000002], name="lon"))
+    with pytest.warns(xpalm.PalmWarning, match="The level is NaN"):
+        np.testing.assert_allclose(levels(seas).level, [clean().level, [np.nan] * 2])
+
+
 def test_the_result_goes_to_a_file_and_back(tmp_path):
     clean().to_netcdf(tmp_path / "levels.nc")
     xr.testing.assert_allclose(xr.load_dataset(tmp_path / "levels.nc", decode_timedelta=False), clean())
@@ -160,16 +185,24 @@ DATE = str(SEAS.time.values[HS.argmax()])[:10]
         (with_more(WORST_WEEK, 2), "25 year", f"One storm decides .* 25 years: without that of {DATE}"),
         (with_more(3, 9), "25 year", "lone record.* 1990-01-01 09:00"),
         (SEAS.sel(time=~SEAS.time.dt.month.isin([12, 1, 2]) | (SEAS.time.dt.year < 1992)), "1 year", "December to Feb"),
-        (SEAS.isel(time=slice(None, None, 4)), "1 year", "12 h apart"),
+        (SEAS.isel(time=np.r_[:9000, 9000 : HS.size : 4]), "1 year", "For 49% of the time the records lie 12 h apart"),
+        (spectra(np.where(HS > 6, np.nan, HS)), "1 year", "breaks off at the peaks"),
         (xr.concat([SEAS, with_more([5, 9], 0.5).isel(time=[5, 9])], "time"), "1 year", "2 times have several"),
     ],
-    ids=["far beyond", "one storm", "lone record", "season", "coarse", "conflict"],
+    ids=["far beyond", "one storm", "lone record", "season", "coarse", "lost peaks", "conflict"],
 )
 @BOTH_WAYS
 def test_warnings(seas, periods, words, estimator):
     with pytest.warns(xpalm.PalmWarning) as caught:
         levels(seas, estimator, periods)
     assert pd.Series([str(warning.message) for warning in caught]).str.contains(words).sum() == 1
+
+
+def test_a_lone_record_is_told_of_whatever_the_datum():
+    above_a_datum = with_rate(lambda sea, level: rice(sea, np.maximum(level - 100, 0)))
+    with pytest.warns(xpalm.PalmWarning) as caught:
+        levels(with_more(3, 9), above_a_datum)
+    assert any("lone record" in str(warning.message) for warning in caught)
 
 
 SHARES = xr.DataArray([[9e4, 9e3], [900, 90], [np.nan, 1]], {"hs": [2.0, 6, 10], "tz": [8.0, 11]})
@@ -197,19 +230,19 @@ def test_a_diagram_counts_sea_states(duration):
 
 def test_diagrams_of_several_sites_are_kept_apart_and_headings_are_pooled():
     stormy = SHARES * SHARES.hs**2
-    shares = xr.concat([SHARES, stormy], pd.Index(["A", "B"], name="site"))
-    gains = xr.DataArray([1, 1.5], dims="course")
-    for seas in (CELLS, CELLS.expand_dims(site=shares.site)):
-        found = levels(seas, AMPLIFIED, "2 year", weights=shares.expand_dims(course=2), gain=gains)
+    shares = xr.concat([SHARES, stormy], pd.Index(["A", "B"], name="site_id"))
+    gains = xr.DataArray([1, 1.5], {"gain": [1, 1.5]})
+    for seas in (CELLS, CELLS.expand_dims(site_id=shares.site_id)):
+        found = levels(seas, AMPLIFIED, "2 year", weights=shares * xr.ones_like(gains))
         expected = [by_sea_states(own, 2, gains=gains.values) for own in (SHARES, stormy)]
-        np.testing.assert_allclose(found.level.sel(site=["A", "B"]), expected, rtol=0.003)
-    pooled = levels(seas, periods="2 year", weights=shares, dim=["hs", "tz", "site"])
+        np.testing.assert_allclose(found.level.sel(site_id=["A", "B"]), expected, rtol=0.003)
+    pooled = levels(seas, periods="2 year", weights=shares, dim=["hs", "tz", "site_id"])
     assert pooled.level == pytest.approx(by_sea_states(SHARES + stormy, 2), rel=0.003)
 
 
 def test_what_is_amiss_with_a_diagram_is_told():
-    with pytest.warns(xpalm.PalmWarning, match="rarest sea state comes once in 34.2 years"):
-        levels(CELLS, weights=SHARES, periods="1000 year")
+    with pytest.warns(xpalm.PalmWarning, match="rarest high sea comes once in 34.2 years"):
+        levels(CELLS, weights=SHARES.where(SHARES != 9e3, 1e-9) * (1 + 0.1 * (SHARES == 9e4)), periods="1000 year")
     with pytest.warns(xpalm.PalmWarning, match="1e-05 of the weight lies on cells that have no usable sea"):
         levels(CELLS.where(CELLS.hs < 10), weights=SHARES, periods="0.5 year")
     with pytest.warns(xpalm.PalmWarning, match="separation is for a series"):
@@ -220,6 +253,7 @@ def test_what_is_amiss_with_a_diagram_is_told():
         (-SHARES, "non-negative"),
         (0 * SHARES, "No cell"),
         (SHARES.assign_coords(hs=[1, 2, 3]), "do not align"),
+        (SHARES.sel(tz=8).to_series().iloc[[1, 0, 2]], "do not align"),
         (SHARES.rename(hs="height", tz="period"), "must lie along dimensions of the seas"),
     ):
         with pytest.raises(xpalm.ArgumentError, match=words):

@@ -43,7 +43,7 @@ def _decimals(values: pd.DataFrame) -> int:
 
 
 def _basis(result: xr.Dataset) -> str:
-    if "separation" not in result.attrs:
+    if result.counted_by != "storms":
         return f"passed in one sea state of {result.sea_state_duration / 3600:g} h in so many years"
     fitted = result.storms.values > 0
     storms, years = (
@@ -57,7 +57,7 @@ def printed(result: xr.Dataset) -> str:
     rows, units = _rows(result), result.level.units
     text = rows.map(f"{{:,.{_decimals(rows)}f}}".format)
     table = pd.DataFrame({"level": text["level"]})
-    if "confidence" in result.attrs:
+    if result.counted_by == "storms":
         table[f"{100 * result.confidence:g} % interval"] = text["lower"] + " to " + text["upper"]
     table["every wave"] = text["all_waves_level"]
     labels = rows.index.to_frame(index=False).map(lambda own: f"{own:g}" if isinstance(own, float) else own)
@@ -67,11 +67,13 @@ def printed(result: xr.Dataset) -> str:
 
 
 def saved(results: Mapping[str, xr.Dataset]) -> pd.DataFrame:
-    """A column such as `crest_m` holds the level that every wave is counted for, as it always has."""
-    first: dict[str, pd.Series] = {}
-    further: dict[str, pd.Series] = {}
+    """With columns such as `crest_level_m`, `crest_lower_m`, `crest_upper_m` and `crest_all_waves_level_m`."""
+    of_version_0_2: dict[str, pd.Series] = {}
+    columns: dict[str, pd.Series] = {}
     for result in results.values():
         rows, name, units = _rows(result), short_name(result), _in_a_name(result.level.units)
-        first[name + units] = rows["all_waves_level"]
-        further |= {f"{name}_{own}{units}": rows[own] for own in ("level", "lower", "upper")}
-    return pd.DataFrame(first | further)
+        columns |= {f"{name}_{own}{units}": rows[own] for own in _VARIABLES}
+        # Programs read a diagram's `height_m` and `crest_m`, which count every wave.
+        if result.counted_by != "storms" and result.estimator == "recorded_waves":
+            of_version_0_2[name + units] = rows["all_waves_level"]
+    return pd.DataFrame(of_version_0_2 | columns)

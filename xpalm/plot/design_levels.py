@@ -47,7 +47,7 @@ def _draw_one(ax: Axes, one: xr.Dataset, colour: str, name: str | None) -> None:
     """`name` is None for the only curve, which then has all its parts named."""
     years, is_alone = one.curve_period.values / YEAR, name is None
     level, lower, upper, all_waves = one.curve.sel(line=["level", "lower", "upper", "all_waves_level"]).values
-    is_a_series = "confidence" in one.attrs
+    is_a_series = one.counted_by == "storms"
     passed = f"passed in one {'storm' if is_a_series else 'sea state'}"
     ax.plot(years, level, color=colour, linewidth=2, label=entry(name) or passed)
     if is_a_series:

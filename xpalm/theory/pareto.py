@@ -54,9 +54,9 @@ class Tail(NamedTuple):
         return np.where(np.isfinite(likelihood), likelihood, -np.inf)
 
 
-def _grid(maxima: Array, count: int, shapes: Array = _SHAPES, scales: Array = _SCALES) -> Tail:
-    """A grid of tails over the `count` largest of the descending `maxima`."""
-    threshold = maxima[count]
+def _grid(maxima: Array, rank: int, shapes: Array = _SHAPES, scales: Array = _SCALES) -> Tail:
+    """A grid of tails over the `rank` largest of the descending `maxima`."""
+    threshold = maxima[rank]
     excesses = maxima[maxima > threshold] - threshold
     shapes, scales = np.meshgrid(_not_zero(shapes), scales * excesses.mean())
     return Tail(threshold, excesses, shapes.ravel(), scales.ravel())
@@ -81,9 +81,9 @@ def _penalised_minimum(misfit: Callable[..., float], start: Array, args: tuple[A
     return optimize.minimize(lambda x: misfit(x, *args) + _penalty(x[0]), start, method="Nelder-Mead", bounds=bounds).x
 
 
-def fitted(maxima: Array, count: int) -> Tail:
-    """By penalised maximum likelihood, to the `count` largest of the descending `maxima`."""
-    grid = _grid(maxima, count)
+def fitted(maxima: Array, rank: int) -> Tail:
+    """By penalised maximum likelihood, to the `rank` largest of the descending `maxima`."""
+    grid = _grid(maxima, rank)
     start, unit = _only(grid, np.argmax(grid.log_likelihood() - _penalty(grid.shape))), grid.excesses.mean()
     shape, _, scale = stats.genpareto.fit(
         grid.excesses / unit, start.shape, floc=0, scale=start.scale / unit, optimizer=_penalised_minimum
@@ -96,13 +96,13 @@ def _deviance(tails: Tail) -> Array:
     return 2 * (likelihood.max() - likelihood)
 
 
-def plausible(maxima: Array, count: int, most_deviance: float) -> tuple[Tail, Array]:
+def plausible(maxima: Array, rank: int, most_deviance: float) -> tuple[Tail, Array]:
     """The tails whose deviance, twice the log-likelihood below the best, is at most this. And each one's deviance."""
-    coarse = _grid(maxima, count)
+    coarse = _grid(maxima, rank)
     near = _only(coarse, _deviance(coarse) <= 2 * most_deviance + 2)
     shapes = np.linspace(near.shape.min(), near.shape.max(), _FINE)
     scales = np.geomspace(near.scale.min(), near.scale.max(), _FINE) / coarse.excesses.mean()
-    fine = _grid(maxima, count, shapes, scales)
+    fine = _grid(maxima, rank, shapes, scales)
     deviance = _deviance(fine)
     return _only(fine, deviance <= most_deviance), deviance[deviance <= most_deviance]
 
@@ -125,14 +125,14 @@ def _anderson_darling(tail: Tail) -> float:
     return float(-count - np.arange(1, 2 * count, 2) @ (np.log1p(-above) + np.log(above[::-1])) / count)
 
 
-def chosen_count(maxima: Array, counts: Sequence[int]) -> int:
-    """The first of the descending `counts` whose tail fits its own storms, and those of all the later ones.
+def chosen_rank(maxima: Array, ranks: Sequence[int]) -> int:
+    """The first of the descending `ranks` whose tail fits its own storms, and those of all the later ones.
 
     Where hurricanes stand among winter gales, one tail through both is far too heavy. If none fits, it is the last.
     """
-    grids = [_grid(maxima, count) for count in counts]
+    grids = [_grid(maxima, rank) for rank in ranks]
     best = [_only(grid, np.argmax(grid.log_likelihood())) for grid in grids]
     for place, tail in enumerate(best):
         if _anderson_darling(tail) < _POOR_FIT and all(_misfit(tail, higher) < _MISFIT for higher in best[place + 1 :]):
-            return counts[place]
-    return counts[-1]
+            return ranks[place]
+    return ranks[-1]

@@ -42,12 +42,12 @@ class StormWaves(NamedTuple):
     """All the storms of a record."""
 
     levels: Array  # ascending, as (level,)
-    counts: Array  # N, as (storm, level)
+    expected: Array  # N, as (storm, level)
     years: float  # the record's length
 
     def maxima(self) -> Array:
         """M, as (storm,). It is the lowest level for a storm that has under one wave at all."""
-        return level_of(self.levels, self.counts, [1.0])[:, 0]
+        return level_of(self.levels, self.expected, [1.0])[:, 0]
 
 
 class Scatter(NamedTuple):
@@ -58,10 +58,10 @@ class Scatter(NamedTuple):
     deviates: Array  # Z at each of `_VARIATES`
 
     @classmethod
-    def of(cls, levels: Array, counts: Array, maxima: Array) -> "Scatter":
+    def of(cls, levels: Array, expected: Array, maxima: Array) -> "Scatter":
         """The mean over the fitted storms. A storm's width runs from its M to the level with N = 1 / e²."""
-        quantiles = level_of(levels, counts, np.exp(-_VARIATES))
-        widths = level_of(levels, counts, [np.exp(-2)])[:, 0] - maxima
+        quantiles = level_of(levels, expected, np.exp(-_VARIATES))
+        widths = level_of(levels, expected, [np.exp(-2)])[:, 0] - maxima
         growth = np.cov(maxima, widths)[0, 1] / maxima.var(ddof=1) if np.ptp(maxima) else 0.0
         growth = float(np.clip(growth, 0, 1))
         deviates = np.mean(quantiles - maxima[:, None], axis=0) / max(widths.mean(), 1e-300)
@@ -96,11 +96,11 @@ def check_enough(years: float, storms: int) -> None:
 
 def _choices(maxima: Array, storms: StormWaves) -> list[int]:
     """The numbers of the descending `maxima` that a tail may be fitted to. The next one below is its threshold."""
-    with_waves = int(np.count_nonzero(storms.counts[:, 0] >= _SEVERAL))
+    with_waves = int(np.count_nonzero(storms.expected[:, 0] >= _SEVERAL))
     check_enough(storms.years, with_waves)
     least, wanted = pareto.LEAST_STORMS, storms_to_fit(storms.years)
-    counts = (min(wanted, with_waves - 1) * _FEWER ** np.arange(20)).astype(int)
-    if not (choices := [int(count) for count in counts if np.count_nonzero(maxima > maxima[count]) >= least]):
+    ranks = (min(wanted, with_waves - 1) * _FEWER ** np.arange(20)).astype(int)
+    if not (choices := [int(rank) for rank in ranks if np.count_nonzero(maxima > maxima[rank]) >= least]):
         raise NoTail("There are too few storms to fit that differ: the worst are all alike. Give a varied series")
     return choices
 
@@ -117,37 +117,38 @@ class Fit(NamedTuple):
     def of(cls, storms: StormWaves) -> "Fit":
         maxima = storms.maxima()
         order = np.argsort(-maxima, kind="stable")
-        maxima, storms = maxima[order], storms._replace(counts=storms.counts[order])
-        count = pareto.chosen_count(maxima, _choices(maxima, storms))
-        tail = pareto.fitted(maxima, count)
+        maxima, storms = maxima[order], storms._replace(expected=storms.expected[order])
+        rank = pareto.chosen_rank(maxima, _choices(maxima, storms))
+        tail = pareto.fitted(maxima, rank)
         fitted = slice(tail.excesses.size)
-        return cls(storms, count, tail, Scatter.of(storms.levels, storms.counts[fitted], maxima[fitted]))
+        return cls(storms, rank, tail, Scatter.of(storms.levels, storms.expected[fitted], maxima[fitted]))
 
     @property
     def fitted(self) -> int:
-        """k"""
+        """k, which is `rank` unless some storms tie with the threshold."""
         return self.tail.excesses.size
 
     def _grid(self) -> Array:
         """The levels at which E is worked out: the storms' own, and close ones from the threshold up."""
         low, own = self.tail.threshold, self.storms.levels
-        high = level_of(own, self.storms.counts[0], [1e-3])[0]
-        beyond = low + (high - low) * np.geomspace(1, _FARTHEST, _STEPS_BEYOND) ** np.linspace(0.3, 1, _STEPS_BEYOND)
+        high = level_of(own, self.storms.expected[0], [1e-3])[0]
+        closer_at_first = np.linspace(0.3, 1, _STEPS_BEYOND)
+        beyond = low + (high - low) * np.geomspace(1, _FARTHEST, _STEPS_BEYOND) ** closer_at_first
         return np.unique(np.concatenate([own[own < low], np.linspace(low, high, _STEPS_IN_THE_DATA), beyond]))
 
     def _lesser(self, grid: Array) -> Array:
         """The chance that each storm below the threshold passes each level, as (storm, level)."""
-        counts = self.storms.counts[self.fitted :]
-        return chance_of_any(count_at(self.storms.levels, counts[counts.any(axis=1)], grid))
+        waves = self.storms.expected[self.fitted :]
+        return chance_of_any(count_at(self.storms.levels, waves[waves.any(axis=1)], grid))
 
-    def _levels(self, grid: Array, expected: Array, periods: Array) -> Array:
+    def _levels(self, grid: Array, passing: Array, periods: Array) -> Array:
         wanted = self.storms.years / periods
-        return np.where(wanted < expected[0], level_of(grid, expected, wanted), np.nan)
+        return np.where(wanted < passing[0], level_of(grid, passing, wanted), np.nan)
 
     def levels(self, periods: Array) -> Array:
         grid = self._grid()
-        expected = self.fitted * self.scatter.chance_above(self.tail, grid) + self._lesser(grid).sum(axis=0)
-        return self._levels(grid, expected, periods)
+        passing = self.fitted * self.scatter.chance_above(self.tail, grid) + self._lesser(grid).sum(axis=0)
+        return self._levels(grid, passing, periods)
 
     def most_probable(self, periods: Array) -> Array:
         """The M that one storm in each period passes, by the tail alone."""
@@ -157,7 +158,9 @@ class Fit(NamedTuple):
         """By profile likelihood: the lowest and the highest level of all climates that could have given these storms.
 
         A climate is a tail and a number of storms. The deviances of the two add up, to at most χ²(confidence). What a
-        tail leaves of that moves E by so many of its standard deviations, with the storms' number as Poisson's.
+        tail leaves of that, z² = χ² − deviance, moves ln E by ± z s / E. With the storms' number as Poisson's, s² is
+        the sum over the storms of the squared chance that each passes the level.
+
         Resampling the storms would be simpler, but its 90 % held the 100-year level in only two of three trials, and
         failed on the low side.
         """
@@ -165,10 +168,10 @@ class Fit(NamedTuple):
         tails, deviance = pareto.plausible(self.storms.maxima(), self.rank, most_deviance)
         of_tail, of_lesser = self.scatter.chance_above(tails, grid, _FOR_THE_INTERVAL), self._lesser(grid)
 
-        expected = self.fitted * of_tail + of_lesser.sum(axis=0)  # as (tail, level)
+        passing = self.fitted * of_tail + of_lesser.sum(axis=0)  # as (tail, level)
         deviation = np.sqrt(self.fitted * of_tail**2 + np.sum(of_lesser**2, axis=0))
-        reach = np.sqrt(most_deviance - deviance)[:, None] * deviation / np.maximum(expected, 1e-300)
-        fewest, most = np.min(expected * np.exp(-reach), axis=0), np.max(expected * np.exp(reach), axis=0)
+        stray = np.sqrt(most_deviance - deviance)[:, None] * deviation / np.maximum(passing, 1e-300)
+        fewest, most = np.min(passing * np.exp(-stray), axis=0), np.max(passing * np.exp(stray), axis=0)
 
         lower, upper = (level_of(grid, own, self.storms.years / periods) for own in (fewest, most))
         levels = self.levels(periods)  # the penalty on the shape may have put them outside

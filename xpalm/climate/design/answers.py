@@ -14,6 +14,7 @@ _NEXT_TO_NONE = 1e-3  # waves in the longest return period
 class Asked(NamedTuple):
     """Return periods are in years, and the other times in s."""
 
+    is_a_series: bool  # and no scatter diagram
     periods: Array  # the user's
     curve_periods: Array  # for the figure
     confidence: float
@@ -25,7 +26,7 @@ class Asked(NamedTuple):
         return np.concatenate([self.periods, self.curve_periods])
 
     def finds_none(self, waves_a_year: Array) -> bool:
-        """Whether next to no wave passes even the second of the levels, which is then next to 0."""
+        """Whether the response is nil. `waves_a_year` are at the levels of a ladder, whose second is then next to 0."""
         return bool(waves_a_year[1] * self.all_periods.max() < _NEXT_TO_NONE)
 
 

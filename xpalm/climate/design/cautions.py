@@ -3,7 +3,7 @@
 import calendar
 import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -18,6 +18,7 @@ from .timeline import Clock, Timeline
 _FAR_BEYOND = 10.0  # times the record; ten years are the least that is usual for a 100-year level
 _THIN_SEASON = 0.75  # of an even share of the time, in three months running
 _COARSE = 6.5 * 3600  # s between records; a storm's peak lasts about that long
+_MUCH_OF_THE_TIME = 0.2
 _NEXT_TO_CALM = 0.05  # of the highest Hs; an estimator may have no answer for such a sea
 
 
@@ -54,10 +55,11 @@ def of_timeline(timeline: Timeline, clock: Clock, asked: Asked) -> dict[str, str
         )
     if season := _thin_season(timeline, clock):
         doubts["season"] = season
-    if (step := np.median(timeline.spans)) > _COARSE:
+    coarse = timeline.spans[timeline.spans > _COARSE]
+    if (share := coarse.sum() / timeline.spans.sum()) > _MUCH_OF_THE_TIME:
         doubts["coarse"] = (
-            f"The records lie {step / 3600:.3g} h apart, so they miss the storms' peaks, and the levels are too low. "
-            "Use a series with a step of 3 h or less"
+            f"For {share:.0%} of the time the records lie {np.median(coarse) / 3600:.3g} h apart, so they miss the "
+            "storms' peaks, and the levels are unsure. Use a series with a step of 3 h or less"
         )
     if timeline.conflicts:
         doubts["conflicts"] = (
@@ -78,8 +80,8 @@ def add_those_of_counting(answer: Answer, counter: Counter, cases: Sequence[int]
         )
     if np.any(unanswered > _NEXT_TO_CALM * np.nanmax(hs)):
         answer.doubts["unanswered"] = (
-            f"{name} gives NaN for some sea states, with Hs up to {np.nanmax(unanswered):.3g} m. They count as having "
-            "no dangerous waves, so the levels may be too low. Check its arguments"
+            f"{name} gives NaN for some sea states, with Hs up to {np.nanmax(unanswered):.3g} m. Their waves are "
+            "not counted, so the levels may be too low. Check its arguments"
         )
 
 
@@ -95,17 +97,17 @@ def _doubts_of(answer: Answer, asked: Asked) -> dict[str, str]:
     }
 
 
-def refuse_or_warn(answers: Mapping[str, Answer], question: Question, asked: Asked) -> None:
-    """One warning for each kind of doubt, and a refusal if nothing has a level. The keys name the sites and cases."""
-    if not any(answer.has_waves and not answer.refusal for answer in answers.values()):
+def refuse_or_warn(answers: Sequence[tuple[str, Answer]], question: Question, asked: Asked) -> None:
+    """One warning for each kind of doubt, and a refusal if nothing has a level. Each has words for where it is."""
+    if not any(answer.has_waves and not answer.refusal for _, answer in answers):
         none = (
             f"The rate of {question.estimator.name} is 0 at every level of {question.criterion}, so it does not fall "
             "with it. Check the other arguments. Without a heading, the ship runs with the waves"
         )
-        raise ArgumentError(next((answer.refusal for answer in answers.values() if answer.refusal), none) + ".")
+        raise ArgumentError(next((answer.refusal for _, answer in answers if answer.refusal), none) + ".")
 
     of_kind: dict[str, list[tuple[str, str]]] = {}
-    for where, answer in answers.items():
+    for where, answer in answers:
         for kind, message in _doubts_of(answer, asked).items():
             of_kind.setdefault(kind, []).append((where, message))
     for (where, message), *others in of_kind.values():

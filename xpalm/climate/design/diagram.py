@@ -4,22 +4,20 @@ With w a cell's share of the time, r(h) its rate of waves over h, and D the dura
 the rate Σ w (1 − exp(−r D)) / D, and the waves that do so at Σ w r.
 """
 
-import re
 from collections.abc import Hashable
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
-from ...engine.pooling.exposure import Names, given_weights, listed
-from ...errors import ArgumentError
 from ...theory.arrays import Array
-from ...theory.falling import level_of
+from ...theory.falling import count_at, level_of
 from ...theory.storms import chance_of_any
 from ..return_levels import YEAR
 from . import cautions
 from .answers import Answer, Asked
-from .counter import SECONDS_OF_A_COUNT, Counter
+from .changes import changes_at
+from .counter import SECONDS_OF_A_COUNT, Counter, in_parts
 from .ladder import Band, ladder
 from .question import LEVEL, RECORD, Question
 from .sites import Site
@@ -27,34 +25,13 @@ from .survey import surveyed
 
 _NO_CELLS = "No cell of the diagram has both a weight and a usable sea. Check the weights"
 _KIND = "xpalm_kind"  # sea states, or waves
-_PLACES = r"(?i)sites?|stations?|locations?|points?|nodes?|areas?|regions?|buoys?|lat(itude)?|lon(gitude)?|x|y"
 _FIRST_BAND = Band(30.0, 1e-6)  # of two cells' counts, for a first guess at the levels
 _MARGIN = 2.0  # by which the pooled counts must reach beyond those that are wanted
-_FAR_BEYOND = 3.0  # times the record that the diagram's rarest cell stands for; no tail is fitted
+_FAR_BEYOND = 3.0  # times the record that the diagram's rarest high cell stands for; no tail is fitted
+_FINER = 8  # steps within each of the ladder's
+_CELL_CASES = 2**11  # are pooled at a time
+_HIGH = 0.8  # of the highest Hs
 _LOST = 1e-6  # a share of the weight
-
-
-def weights_and_cells(
-    like: xr.DataArray, sea_dims: list[Hashable], weights: object, dim: Names | None
-) -> tuple[xr.DataArray, list[Hashable]]:
-    """The checked weights, and the dimensions that they pool. `like` has the dimensions of the seas and the cases.
-
-    Unless `dim` names them, those are all that the weights share with it, but for any that are called like places.
-    """
-    if not isinstance(weights, xr.DataArray):
-        cells = sea_dims if dim is None else listed(dim)
-        weights = xr.DataArray(given_weights(like.to_dataset(name="like"), cells, weights))
-    shared = [own for own in weights.dims if own in like.dims]
-    not_places = [own for own in shared if not re.fullmatch(_PLACES, str(own))]
-    cells = listed(dim) if dim is not None else not_places if set(not_places) & set(sea_dims) else shared
-    if not set(cells) <= set(like.dims) or not set(cells) & set(sea_dims):
-        raise ArgumentError(
-            f"The cells of the diagram must lie along dimensions of the seas, which has {sea_dims}. The weights lie "
-            f"along {list(weights.dims)}" + (f", and dim is {dim!r}." if dim is not None else ".")
-        )
-    with_own = like.expand_dims({own: weights.sizes[own] for own in weights.dims if own not in shared})
-    checked = given_weights(with_own.to_dataset(name="like"), cells, weights)
-    return weights.copy(data=checked.transpose(*weights.dims).values), cells
 
 
 class _Pool:
@@ -68,25 +45,29 @@ class _Pool:
     ) -> None:
         self._counter, self._cells, self._shares = counter, cells, shares
         self._along, self._duration = [RECORD, *pooled], duration
-        self._known: dict[float, xr.Variable] = {}
+        self._known: dict[float, Array] = {}  # each level's counts, as (cell, case)
 
-    def _computed(self, levels: Array) -> xr.Variable:
-        cases, total = self._counter.question.cases, xr.Variable((), 0.0)
-        for places, counts in self._counter.each(self._cells, levels, "Counting the sea states' waves"):
-            waves = counts.reshape(places.size, *cases.values(), levels.size) * self._duration / SECONDS_OF_A_COUNT
-            both = xr.Variable((_KIND, RECORD, *cases, LEVEL), np.stack([chance_of_any(waves), waves]))
-            total = total + xr.dot(both, self._shares.isel({RECORD: places}), dim=self._along)
-        return total * YEAR / self._duration
-
-    def at(self, levels: Array) -> xr.Variable:
-        """As (sea states or waves, ..., level)."""
+    def _counts(self, levels: Array) -> list[Array]:
         if lacking := [level for level in levels if level not in self._known]:
-            found = self._computed(np.array(lacking))
-            self._known |= {level: found.isel({LEVEL: place}) for place, level in enumerate(lacking)}
-        return xr.Variable.concat([self._known[level] for level in levels], LEVEL).transpose(_KIND, ..., LEVEL)
+            found = np.empty((len(lacking), self._cells.size, self._counter.cases))
+            for places, counts in self._counter.each(self._cells, np.array(lacking), "Counting the sea states' waves"):
+                found[:, places] = counts.transpose(2, 0, 1)
+            self._known |= dict(zip(lacking, found, strict=True))
+        return [self._known[level] for level in levels]
+
+    def at(self, levels: Array, between: Array | None = None) -> xr.Variable:
+        """As (sea states or waves, ..., level). With `between`, at those: each cell is interpolated before the sum."""
+        known, cases, total = self._counts(levels), self._counter.question.cases, xr.Variable((), 0.0)
+        for part in in_parts(self._cells.size, _CELL_CASES // self._counter.cases + 1):
+            counts = np.stack([own[part] for own in known], axis=-1)
+            counts = counts if between is None else count_at(levels, counts, between)
+            waves = counts.reshape(len(counts), *cases.values(), -1) * self._duration / SECONDS_OF_A_COUNT
+            both = xr.Variable((_KIND, RECORD, *cases, LEVEL), np.stack([chance_of_any(waves), waves]))
+            total = total + xr.dot(both, self._shares.isel({RECORD: part}), dim=self._along)
+        return (total * YEAR / self._duration).transpose(_KIND, ..., LEVEL)
 
     def flat(self, levels: Array) -> Array:
-        """As (sea states or waves, answer, level)."""
+        """As (sea states or waves, answer, level), which the ladder takes for two records in so many cases."""
         return self.at(levels).values.reshape(2, -1, levels.size)
 
 
@@ -98,13 +79,19 @@ def _telling_cells(hs: Array, shares: Array, asked: Asked) -> Array:
     return np.unique(descending[np.minimum(np.searchsorted(per_year, wanted), hs.size - 1)])
 
 
+def _rarest_high_sea(shares: xr.Variable, hs: xr.Variable) -> xr.Variable:
+    """The least share among the highest cells, or ∞ if there are none. A rare low sea tells nothing of the storms."""
+    is_high = (shares > 0) & (hs >= _HIGH * (hs * (shares > 0)).max(RECORD))
+    return shares.where(is_high, np.inf).min(RECORD)
+
+
 def _doubts(rarest: float, lost: float, asked: Asked) -> dict[str, str]:
-    """`rarest` is the share of the rarest cell, and `lost` that of the cells whose sea cannot be used."""
+    """`rarest` is the share of the rarest high cell, and `lost` that of the cells whose sea cannot be used."""
     doubts, years = {}, asked.duration / rarest / YEAR
     if (longest := asked.periods.max()) > _FAR_BEYOND * years:
         doubts["far beyond"] = (
-            f"A return period of {cautions.in_years(longest)} is far beyond the scatter diagram, whose rarest sea "
-            f"state comes once in {cautions.in_years(years)}. It knows of no worse sea, so the level is too low. Use a "
+            f"A return period of {cautions.in_years(longest)} is far beyond the scatter diagram, whose rarest high "
+            f"sea comes once in {cautions.in_years(years)}. It knows of no worse sea, so the level is too low. Use a "
             "fuller diagram, or a series"
         )
     if lost > _LOST:
@@ -134,7 +121,7 @@ def answers_at(
     weights = site.along_records(weights, np.arange(site.size))
     weights = weights.set_dims({**weights.sizes, **pooled})
     of_records = weights.values.reshape(site.size, -1).sum(axis=1)
-    hs = surveyed(site, question, np.flatnonzero(of_records)).hs
+    hs = np.where(changes_at(site, question).is_missing, np.nan, surveyed(site, np.flatnonzero(of_records)).hs)
     if not (used := np.flatnonzero(np.isfinite(hs))).size:
         return xr.Variable((), np.array(Answer(refusal=_NO_CELLS), object))
     usable, whole = weights.isel({RECORD: used}), weights.sum([RECORD, *pooled]).clip(1e-300)
@@ -146,12 +133,15 @@ def answers_at(
     band = Band(_MARGIN / asked.all_periods.min(), 1 / _MARGIN / asked.all_periods.max())
     levels = ladder(pool.flat, question, band, levels)
 
-    sizes = {dim: size for dim, size in pool.at(levels).sizes.items() if dim not in (_KIND, LEVEL)}
+    # The sum bends sharply where a higher cell takes over.
+    fine = np.interp(np.arange(0, levels.size - 0.99, 1 / _FINER), np.arange(levels.size), levels)
+    a_year = pool.at(levels, fine)
+    sizes = {dim: size for dim, size in a_year.sizes.items() if dim not in (_KIND, LEVEL)}
     of_cells = shares.sum(list(pooled))
-    rarest = of_cells.where(of_cells > 0, np.inf).min(RECORD).set_dims(sizes).values.ravel()
+    rarest = _rarest_high_sea(of_cells, xr.Variable(RECORD, hs[used])).set_dims(sizes).values.ravel()
     lost = (1 - usable.sum([RECORD, *pooled]) / whole).set_dims(sizes).values.ravel()
-    sea_states, waves = pool.flat(levels)
-    answers = [_answer(levels, *own, asked) for own in zip(sea_states, waves, rarest, lost, strict=True)]
+    sea_states, waves = a_year.values.reshape(2, -1, fine.size)
+    answers = [_answer(fine, *own, asked) for own in zip(sea_states, waves, rarest, lost, strict=True)]
 
     numbers = xr.Variable(tuple(question.cases), np.arange(counter.cases).reshape(tuple(question.cases.values())))
     for answer, cases in zip(answers, numbers.set_dims(sizes | pooled).values.reshape(len(answers), -1), strict=True):

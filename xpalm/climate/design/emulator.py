@@ -5,59 +5,68 @@ each mark is taken as linear in the record's *features*. For a sea's crests that
 badly, the regression's own errors say so, and more records are computed.
 """
 
-from itertools import combinations_with_replacement
+from itertools import chain, combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
 
 from ...theory.arrays import Array
 from ...theory.falling import count_at
+from .counter import in_parts
 from .sums import SEVERITY
 from .survey import Survey
 
 MARKS = np.array([100, 10, 1, 0.1, SEVERITY, 1e-3, 1e-4])
-OF_ONE_WAVE, OF_SEVERITY = 2, 4  # places among them
+OF_ONE_WAVE, OF_SEVERITY = MARKS.tolist().index(1), MARKS.tolist().index(SEVERITY)
 
 _LEAST_SHARE = 0.005  # of a band, so that an empty one has a logarithm
-_ORDINARY = 0.9  # the features are scaled on the records whose Hs is above this quantile
+_HIGH_SEAS = 0.9  # are those whose Hs is above this quantile
+_ROUND_OFF = 1e-3  # a smaller deviation of a logarithm or a share is no true one
+_MOST_MULTIPLIED = 12  # of the chief numbers; more would give more features than records
 _WILDEST = 4.0  # standard deviations, at which a feature is clipped before it is multiplied by another
 _RIDGES = (1e-3, 1e-2, 1e-1, 1.0)  # penalties on the squared coefficients, of which the best is taken
 _ORIGINS = (0.2, 1.0, 10.0)  # that are tried, in ranges of the known severities below the mildest
 _LOWEST_MARK = 0.05  # of the usual severity is the floor
-_MOVES = 30  # of the marks that lie below it
+_MOVES = 30  # of the marks that lie below it, each followed by a new fit; they settle within that many
+_RECORDS_AT_ONCE = 2**14
 _LEAST_WEIGHT = 0.05  # of a mild record, beside one of the usual severity
 _LEAST_ERROR = 0.004  # of a mark's logarithm; the estimator's own sampling is no better
 
 
-def _scaled(columns: Array, hs: Array) -> Array:
-    ordinary = columns[hs >= np.quantile(hs, _ORDINARY)]
-    # A share that never varies in high seas may still do so in others.
-    deviation = np.maximum(ordinary.std(axis=0), 0.2 * columns.std(axis=0))
-    return (columns - ordinary.mean(axis=0)) / np.maximum(deviation, 1e-3)
+def _scaled(columns: list[Array], is_high: Array) -> list[Array]:
+    """To a mean of 0 and a deviation of 1 in the high seas, unless they vary far more in the others."""
+    deviations = [max(own[is_high].std(), 0.2 * own.std(), _ROUND_OFF) for own in columns]
+    return [(own - own[is_high].mean()) / deviation for own, deviation in zip(columns, deviations, strict=True)]
 
 
-def features_of(survey: Survey) -> Array:
-    """As (record, feature): a constant, the survey's numbers, and the products of the chief ones."""
+def features_of(survey: Survey, changes: Array) -> Array:
+    """As (record, feature): a constant, the chief numbers of each record, their products, and the finer numbers.
+
+    `changes` are the columns of `Changes`.
+    """
     hs = np.maximum(survey.hs, 0.01 * survey.hs.max() + 1e-30)
-    mean, mean_square = np.log(np.maximum(survey.frequencies, 1e-6)).T
-    angles = 2 * np.pi * np.arange(survey.sides.shape[1]) / max(survey.sides.shape[1], 1)
-    turns = [np.cos(angles), np.sin(angles), np.cos(2 * angles), np.sin(2 * angles)] if angles.size else []
-    harmonics = [survey.sides @ own.astype(np.float32) for own in turns]
-    # Any of them may be an angle in degrees, and a depth may be infinite.
-    given = np.clip(survey.circumstances, -1e4, 1e4).T
-    others = [*given, *np.cos(np.deg2rad(given)), *np.sin(np.deg2rad(given))]
+    is_high = hs >= np.quantile(hs, _HIGH_SEAS)
+    frequency, squared_frequency = np.log(np.maximum(survey.frequencies, 1e-6)).T
+    bandwidth = squared_frequency - 2 * frequency
+    angles = np.linspace(0, 2 * np.pi, survey.sides.shape[1], endpoint=False, dtype=np.float32)
+    harmonics = [survey.sides @ wave(order * angles) for order in (1, 2) for wave in (np.cos, np.sin) if angles.size]
 
-    chief = _scaled(np.column_stack([np.log(hs), mean, mean_square - 2 * mean, *harmonics, *others[:6]]), hs)
-    rest = _scaled(np.column_stack([hs, np.log(survey.bands + _LEAST_SHARE), survey.sides, *others[6:]]), hs)
-    tame = np.clip(chief, -_WILDEST, _WILDEST).T / 2
-    products = [tame[i] * tame[j] for i, j in combinations_with_replacement(range(len(tame)), 2)]
-    return np.column_stack([np.ones(hs.size, np.float32), chief, rest, *products])
+    chief = _scaled([np.log(hs), frequency, bandwidth, *harmonics, *changes.T], is_high)
+    finer = _scaled([hs, *np.log(survey.bands + _LEAST_SHARE).T, *survey.sides.T], is_high)
+    tame = [np.clip(own, -_WILDEST, _WILDEST) / 2 for own in chief[:_MOST_MULTIPLIED]]
+    pairs = list(combinations_with_replacement(tame, 2))
+
+    features = np.ones((hs.size, 1 + len(chief) + len(finer) + len(pairs)), np.float32, order="F")
+    for place, column in enumerate(chain(chief, finer, (one * other for one, other in pairs)), 1):
+        features[:, place] = column
+    return features
 
 
 def _counts_at(heights: Array) -> Array:
     """`MARKS` for each record, unless it has fewer waves at all. Then its first marks have the height 0.
 
-    Its count there is that of the line through the next two, carried back.
+    ln N is linear in h². With h₁ and h₂ the next two marks, the count at 0 is 10^(h₁² / (h₂² − h₁²)) times that at h₁.
+    That is at most ten times, or there would be one more mark above 0.
     """
     if np.all(heights[:, 0] > 0):
         return MARKS
@@ -76,11 +85,17 @@ class Guess(NamedTuple):
     errors: Array  # the standard deviation about them, as (mark,)
     strangeness: Array  # 1 for a record like those that are known, and more for others; as (record,)
 
-    def marks(self, records: Array, deviations: Array | float = 0.0) -> Array:
+    def marks(self, records: Array | slice, deviations: Array | float = 0.0) -> Array:
         """As (record, mark), raised by so many standard deviations. They never fall from one to the next."""
         logarithms = self.logarithms[records] + np.reshape(deviations, (-1, 1)) * self.errors
         rising = np.minimum.accumulate(logarithms[:, ::-1], axis=1)[:, ::-1]
         return self.origin + np.where(rising > self.floor, np.exp(np.minimum(rising, 100.0, dtype=float)), 0)
+
+    def mark(self, place: int, deviations: Array | float = 0.0) -> Array:
+        """One of them for all the records, in little memory."""
+        raised = np.broadcast_to(deviations, len(self.logarithms))
+        parts = in_parts(len(self.logarithms), _RECORDS_AT_ONCE)
+        return np.concatenate([self.marks(part, raised[part])[:, place].copy() for part in parts])
 
     def counts(self, records: Array, levels: Array, deviations: Array | float = 0.0) -> Array:
         """As (record, level). None is above the first of `MARKS`."""
@@ -117,8 +132,9 @@ def _regression(features: Array, marks: Array, weights: Array, origin: float, ri
 
     leverage = np.sum(features * solving.T, axis=1)
     left_out = (targets - features @ coefficients) / np.maximum(1 - leverage, 1e-3)[:, None]
-    told = weights[:, None] * (~is_below | (targets - left_out > floor))
-    errors = np.sqrt(np.sum(told * left_out**2, axis=0) / np.maximum(told.sum(axis=0), 1e-9))
+    # A mark that is below the floor, and is predicted so, says nothing of the error.
+    counted = weights[:, None] * (~is_below | (targets - left_out > floor))
+    errors = np.sqrt(np.sum(counted * left_out**2, axis=0) / np.maximum(counted.sum(axis=0), 1e-9))
     return _Regression(origin, floor, coefficients, covariance, errors, usual * errors[OF_SEVERITY])
 
 
@@ -137,7 +153,9 @@ def guessed(features: Array, known: Array, marks: Array, lowest: float) -> Guess
     tried = [_regression(own, marks, weights, origin, ridge) for origin in sorted(origins) for ridge in _RIDGES]
     best = min(tried, key=lambda regression: regression.error_in_levels)
 
-    leverage = np.einsum("rf,rf->r", features @ best.covariance.astype(np.float32), features)
+    covariance, leverage = best.covariance.astype(np.float32), np.empty(len(features), np.float32)
+    for part in in_parts(len(features), _RECORDS_AT_ONCE):
+        leverage[part] = np.sum(features[part] @ covariance * features[part], axis=1)
     least_error = _LEAST_ERROR * min(1, 1.5 * extent / (worst - best.origin))
     errors, strangeness = np.maximum(best.errors, least_error), np.sqrt(1 + np.maximum(leverage, 0))
     return Guess(best.origin, best.floor, features @ best.coefficients.astype(np.float32), errors, strangeness)

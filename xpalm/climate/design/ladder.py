@@ -14,14 +14,14 @@ from ...theory.arrays import Array
 from .question import Domain, Question
 
 Counts = Callable[[Array], Array]
-"""From levels to the counts of a few telling records, as (record, case, level)."""
+"""From levels to the counts of a few telling records, as (record, case, level). Any falling curves will do."""
 
 _DOUBLINGS_AT_ONCE = 3
 _FARTHEST = 2.0**60  # a rate that has not fallen by then never will
 _RISE = 2.0  # a count this many times that of a lower level is no sampling noise
 _NOISE = 1e-3  # nor is one that rises by more than this
 _FLAT = 0.25  # a drop in ln N that needs no level within it
-_WIDEST = 1 / 7.5  # of its level is the longest stretch; an exponential law is then interpolated to 0.2 %
+_WIDEST = 0.13  # of its level, so eight for each doubling; an exponential law is then off by 0.13² / 8 at most
 _STEEPEST = 4.0  # the drop in ln N within one stretch, where it is steepest
 _FINEST = 1 / 128  # of a case's range is the shortest stretch, which a rate that ends at a cliff comes down to
 _SLIGHTEST = 1e-5  # of the highest level; a case whose levels are all below that has none to speak of
@@ -29,7 +29,7 @@ _KEPT_BELOW = 2  # levels under those that are needed, so that milder records ca
 
 
 class Band(NamedTuple):
-    """The counts between which the levels must lie close."""
+    """The values of `Counts` between which the levels must lie close."""
 
     most: float
     least: float
@@ -103,10 +103,14 @@ def _needed(counts: Array, band: Band) -> tuple[Array, Array]:
 
 
 def _too_long(levels: Array, counts: Array, band: Band) -> Array:
-    """Which stretches are to be halved."""
+    """Which stretches are to be halved: those that a case needs, and that break either of two rules.
+
+    None is longer than `_WIDEST` of its level. And ln N drops by at most `_STEEPEST` within it, for any record. Only a
+    few records are at hand, so the steepest slope that they show is carried to all the stretches: as d ln N / dh if a
+    worse record's counts are a milder one's shifted, and as d ln N / d ln h if they are stretched.
+    """
     is_needed, drops = _needed(counts, band)
     lengths, sizes = np.diff(levels), np.maximum(np.abs(levels[:-1]), np.abs(levels[1:]))
-    # A worse record's counts are a milder one's shifted, or stretched. The levels need only serve one of the two.
     if_shifted, if_stretched = (
         _STEEPEST * scale / np.max(drops / lengths * scale, axis=-1, keepdims=True, initial=1e-200)
         for scale in (1.0, sizes)
@@ -126,7 +130,10 @@ def _without_idle(levels: Array, counts: Array, band: Band) -> Array:
 
 
 def ladder(counts_at: Counts, question: Question, band: Band, levels: Array | None = None) -> Array:
-    """Ascending levels between which all the counts in the band can be interpolated. Any given `levels` are kept."""
+    """Ascending levels between which all the counts in the band can be interpolated.
+
+    Without `levels` it searches from the start, and keeps only what is needed. Given some, it only adds to them.
+    """
     rungs = _Rungs(counts_at, _first_two(question.domain) if levels is None else levels)
     _reach_up(rungs, question, band)
     if not rungs.rises():

@@ -16,6 +16,7 @@ from ...theory.arrays import Array
 from ..return_levels import YEAR
 from . import cautions, diagram, result, series
 from .answers import Asked
+from .cells import labelled_weights, weights_and_cells, with_arguments_from
 from .question import Question
 from .result import Found
 from .sites import Progress, Site, at_each_site, record_dims
@@ -50,7 +51,7 @@ def _asked(periods: Array, confidence: Any, separation: float, duration: float, 
         raise ArgumentError(f"confidence must be one number between 0 and 1, such as 0.9, not {confidence!r}.")
     years = periods / YEAR
     ends = min(_SHORTEST_ON_THE_CURVE, years.min()), _BEYOND_ON_THE_CURVE * max(years.max(), 100)
-    return Asked(years, np.geomspace(*ends, _POINTS_OF_THE_CURVE), float(confidence), separation, duration)
+    return Asked(is_a_series, years, np.geomspace(*ends, _POINTS_OF_THE_CURVE), float(confidence), separation, duration)
 
 
 def _standard(seas: Any) -> xr.Dataset:
@@ -61,41 +62,44 @@ def _standard(seas: Any) -> xr.Dataset:
     return unscreened(seas)
 
 
-def _sizes(like: xr.DataArray, pooled: list[Hashable]) -> dict[Hashable, int]:
-    return {dim: size for dim, size in like.sizes.items() if dim not in pooled}
+def _sizes(template: xr.DataArray, pooled: list[Hashable]) -> dict[Hashable, int]:
+    return {dim: size for dim, size in template.sizes.items() if dim not in pooled}
 
 
 def _of_a_series(
-    spectra: xr.Dataset, question: Question, like: xr.DataArray, dim: Names | None, asked: Asked, progress: Progress
+    spectra: xr.Dataset, question: Question, template: xr.DataArray, dim: Names | None, asked: Asked, progress: Progress
 ) -> Found:
+    if dim is not None and len(listed(dim)) != 1:
+        raise ArgumentError("For a series, dim names the one dimension of time. Join several runs along it first.")
     clock = clock_of(spectra, None if dim is None else listed(dim)[0])
 
     def work(site: Site, places: dict[Hashable, int]) -> xr.Variable:
         return series.answers_at(site, question.part(places), clock, asked)
 
-    like = like.assign_attrs(separation=asked.separation, confidence=asked.confidence)
-    return Found(at_each_site(spectra, [clock.dim], progress, work, _sizes(like, [clock.dim])), like, clock.is_dated)
+    return Found(
+        at_each_site(spectra, [clock.dim], progress, work, _sizes(template, [clock.dim])), template, clock.is_dated
+    )
 
 
 def _of_a_diagram(
     spectra: xr.Dataset,
     question: Question,
-    like: xr.DataArray,
+    template: xr.DataArray,
     weights: object,
     dim: Names | None,
     asked: Asked,
     progress: Progress,
 ) -> Found:
-    shares, cells = diagram.weights_and_cells(like, record_dims(spectra), weights, dim)
+    shares, cells = weights_and_cells(question, template, record_dims(spectra), weights, dim)
 
     def work(site: Site, places: dict[Hashable, int]) -> xr.Variable:
         own = shares.variable.isel(places, missing_dims="ignore")
         return diagram.answers_at(site, question.part(places), own, cells, asked)
 
-    like = like.expand_dims({own: shares.sizes[own] for own in shares.dims if own not in like.dims})
-    like = like.assign_coords({name: own for name, own in shares.coords.items() if name not in like.coords})
-    like = like.assign_attrs(sea_state_duration=asked.duration)
-    return Found(at_each_site(spectra, cells, progress, work, _sizes(like, cells)), like, False)
+    template = template.expand_dims({own: shares.sizes[own] for own in shares.dims if own not in template.dims})
+    template = template.assign_coords({name: own for name, own in shares.coords.items() if name not in template.coords})
+    template = template.assign_attrs(pooled_over=" ".join(map(str, cells)))
+    return Found(at_each_site(spectra, cells, progress, work, _sizes(template, cells)), template, False)
 
 
 def _warn_of_unused(is_a_series: bool, separation: Physical, duration: Physical) -> None:
@@ -145,8 +149,8 @@ def design_level(
     duration
         Of a scatter diagram's sea states; 3 h by default.
     dim
-        The dimension of time, or those of the cells. By default the cells lie along all that the weights share with
-        the seas and the arguments, but for one with a name such as `site` or `station`.
+        The dimension of time, or those of the cells. By default the cells lie along the weights' dimensions that the
+        seas have too, but for one with a name such as `site`, and along those that are named after an argument.
     progress
         Is called as `progress(what, done, steps)` while the work goes on.
     **arguments
@@ -176,11 +180,13 @@ def design_level(
 
     with cautions.each_warning_once():
         spectra = _standard(seas)
-        question, like = Question.of(estimator, criterion, arguments).posed(spectra)
-        result.check_names(like, periods)
+        question = Question.of(estimator, criterion, arguments)
+        weights = labelled_weights(weights)
+        question, template = with_arguments_from(weights, question, spectra).posed(spectra)
+        result.check_names(template, periods)
         if is_a_series:
-            found = _of_a_series(spectra, question, like, dim, asked, progress or _without_progress)
+            found = _of_a_series(spectra, question, template, dim, asked, progress or _without_progress)
         else:
-            found = _of_a_diagram(spectra, question, like, weights, dim, asked, progress or _without_progress)
-    cautions.refuse_or_warn(found.by_name(), question, asked)
+            found = _of_a_diagram(spectra, question, template, weights, dim, asked, progress or _without_progress)
+    cautions.refuse_or_warn(found.named(), question, asked)
     return result.labelled(found, periods, asked, question.domain.start)

@@ -95,8 +95,8 @@ def _held(value: Any, declared: Any) -> Any:
         return tuple(_held(end, None) for end in value)
     if isinstance(value, pd.Series) and value.index.name:
         return value.to_xarray()
-    if isinstance(value, xr.DataArray):
-        return value.compute()
+    if isinstance(value, xr.DataArray | xr.Variable):
+        return xr.DataArray(value).compute()
     return list(value) if isinstance(value, Iterator | pd.Series) else value
 
 
@@ -151,10 +151,10 @@ class Question:
         declared = self.estimator.arguments
         return {n: v for n, v in self.arguments.items() if n in SEA_KEYWORDS or isinstance(declared.get(n), Argument)}
 
-    def arrays(self) -> list[xr.DataArray]:
-        """The arguments that have named dimensions."""
-        values = [end for own in self._physical().values() for end in (own if isinstance(own, tuple) else [own])]
-        return [value for value in values if isinstance(value, xr.DataArray)]
+    def arrays(self) -> list[tuple[str, xr.DataArray]]:
+        """By name, the arguments that have named dimensions. A pair may give two."""
+        ends = [(name, own if isinstance(own, tuple) else [own]) for name, own in self._physical().items()]
+        return [(name, value) for name, values in ends for value in values if isinstance(value, xr.DataArray)]
 
     def _result(self, spectra: xr.Dataset, levels: Array, **changes: Any) -> xr.Dataset:
         result = self.estimator(
@@ -192,7 +192,7 @@ class Question:
         """Not along a dimension that the estimator makes itself, such as that of a list of responses."""
         if isinstance(self.estimator.arguments.get(str(dim)), Setting):
             return False
-        return dim in self._physical() or any(dim in array.dims for array in self.arrays())
+        return dim in self._physical() or any(dim in array.dims for _, array in self.arrays())
 
     def part(self, places: Mapping[Hashable, Any]) -> "Question":
         """For one site, some records, or slices of the cases."""

@@ -18,8 +18,8 @@ _OWN_NAMES = {*LINES, "storms", "years", "curve", "curve_period", "line", "storm
 _NOT_KEPT = ("xpalm_format_version",)  # it marks a sweep's result
 
 
-def check_names(like: xr.DataArray, periods: xr.DataArray) -> None:
-    if taken := set(like.dims) & {*_OWN_NAMES, *periods.dims}:
+def check_names(template: xr.DataArray, periods: xr.DataArray) -> None:
+    if taken := set(template.dims) & {*_OWN_NAMES, *periods.dims}:
         raise ArgumentError(f"The seas or an argument have a dimension {taken.pop()!r}, as the result has. Rename it.")
 
 
@@ -30,27 +30,27 @@ def _in_words(labels: xr.DataArray, place: int) -> str:
         return f"{name} {label}"
     if given := labels.attrs.get(GIVEN_UNITS):
         label, units = label * conversion_factor(units, given, name), given
-    return f"{name} {label:.4g}" + {"": "", "1": "", "degree": "°"}.get(units, f" {units}")
+    return f"{name} {label:.6g}" + {"": "", "1": "", "degree": "°"}.get(units, f" {units}")
 
 
 class Found(NamedTuple):
     answers: xr.Variable  # of `Answer`, along the sites and cases
-    like: xr.DataArray  # has their labels and the attributes
+    template: xr.DataArray  # has the result's labels and attributes, and no values
     is_dated: bool
 
-    def by_name(self) -> dict[str, Answer]:
-        """Keyed by words for their sites and cases."""
+    def named(self) -> list[tuple[str, Answer]]:
+        """With words for their sites and cases."""
         words = [
-            [_in_words(self.like[dim], place) for place in range(size)] for dim, size in self.answers.sizes.items()
+            [_in_words(self.template[dim], place) for place in range(size)] for dim, size in self.answers.sizes.items()
         ]
-        return {", ".join(own): answer for own, answer in zip(product(*words), self.answers.values.flat, strict=True)}
+        return list(zip(map(", ".join, product(*words)), self.answers.values.flat, strict=True))
 
 
-def _lines(answer: Answer, size: int, lowest: float) -> list[Array]:
+def _lines(answer: Answer, asked: Asked, lowest: float) -> list[Array]:
     """Where no wave comes at all, the levels are the `lowest` that the criterion has."""
-    known = answer.lines
+    known, size = answer.lines, asked.all_periods.size
     if not answer.has_waves and not answer.refusal:
-        names = ["level", "all_waves_level", *(["lower", "upper"] if answer.years > 0 else [])]
+        names = ["level", "all_waves_level", *(["lower", "upper"] if asked.is_a_series else [])]
         known = dict.fromkeys(names, np.full(size, round(lowest, 9)))
     return [known.get(name, np.full(size, np.nan)) for name in LINES]
 
@@ -89,26 +89,32 @@ def _of_storms(gathered: Callable[..., Any], dims: list[Hashable], most: int, un
 
 def labelled(found: Found, periods: xr.DataArray, asked: Asked, lowest: float) -> xr.Dataset:
     """`periods` are the user's, in s. `lowest` is the criterion's level at which every wave counts."""
-    answers, like, dims = found.answers.values, found.like, list(found.answers.dims)
+    answers, template, dims = found.answers.values, found.template, list(found.answers.dims)
 
     def gathered(of: Callable[[Answer], Any]) -> Array:
         values = np.array([of(answer) for answer in answers.flat])
         return values.reshape(answers.shape + values.shape[1:])
 
-    attrs = {name: value for name, value in like.attrs.items() if name not in _NOT_KEPT}
+    attrs = {name: value for name, value in template.attrs.items() if name not in _NOT_KEPT}
     units, of = attrs.pop("units"), attrs.pop("long_name")
-    lines = gathered(lambda answer: _lines(answer, asked.all_periods.size, lowest))  # as (..., line, period)
+    if asked.is_a_series:
+        attrs |= {"counted_by": "storms", "separation": asked.separation, "confidence": asked.confidence}
+    else:
+        attrs |= {"counted_by": "sea states", "sea_state_duration": asked.duration}
+    lines = gathered(lambda answer: _lines(answer, asked, lowest))  # as (..., line, period)
     at_periods, on_curve = lines[..., : periods.size], lines[..., periods.size :]
 
     variables: dict[str, Any] = {}
-    for name, long_name in _long_names(of, asked.confidence, "separation" in attrs).items():
+    for name, long_name in _long_names(of, asked.confidence, asked.is_a_series).items():
         values = at_periods[..., LINES.index(name), :].reshape((*answers.shape, *periods.shape))
         variables[name] = ((*dims, *periods.dims), values, {"units": units, "long_name": long_name})
     variables["storms"] = (dims, gathered(lambda a: a.storms), {"units": "1", "long_name": "number of storms fitted"})
     variables["years"] = (dims, gathered(lambda a: a.years), {"units": "year", "long_name": "usable time"})
     variables["curve"] = ((*dims, "line", "curve_period"), on_curve, {"units": units, "long_name": of})
 
-    labels = {name: own for name, own in like.coords.items() if set(own.dims) <= set(dims) and name not in _OWN_NAMES}
+    labels = {
+        name: own for name, own in template.coords.items() if set(own.dims) <= set(dims) and name not in _OWN_NAMES
+    }
     result = xr.Dataset(variables, labels, attrs).assign_coords(
         return_period=xr.Variable(periods.dims, periods.values, {"units": "s", "long_name": "return period"}),
         curve_period=("curve_period", asked.curve_periods * YEAR, {"units": "s", "long_name": "return period"}),

@@ -60,10 +60,11 @@ class Site:
         picked = variable.isel(self.places(records), missing_dims="ignore")
         return picked.set_dims({RECORD: records.size, **picked.sizes})
 
-    def circumstances(self, question: Question) -> list[xr.Variable]:
-        """What changes from record to record beside the spectrum, such as a tide's depth or a ship's heading."""
-        variables = [*self._labels.values(), *(array.variable for array in question.arrays())]
-        return [own for own in variables if set(own.dims) & set(self.dims)]
+    def defaults(self, question: Question) -> list[tuple[str, xr.DataArray]]:
+        """By name, the arguments that the estimator takes from the seas: their depth, or a voyage's course."""
+        given = {*question.arguments, *["heading"] * ("relative_heading" in question.arguments)}
+        named = {"depth" if name == "dpt" else str(name): own for name, own in self._labels.items()}
+        return [(name, xr.DataArray(own)) for name, own in named.items() if name not in given]
 
     def _read(self, records: Array) -> Array:
         if self._bulk:

@@ -14,11 +14,12 @@ from .timeline import Timeline
 SEVERITY = 1e-2  # the count that defines it; even a storm with under one dangerous wave then has a severity
 _CERTAIN = 30.0  # a count at which a wave is sure to come, even in a storm of one hour
 _NEGLIGIBLE = 1e-4  # a count, for return periods up to a hundred times the record
+_SPARE = 1.25  # since storms rank a little differently by their peaks than by their maxima
 _STORMS_FOR_A_LEVEL = 3.0  # times the storms that pass a level are those that add to its count
 
 
-class Series(NamedTuple):
-    """A site's timeline, and what is asked of it."""
+class Search(NamedTuple):
+    """For storms: a site's timeline, and what is asked of it."""
 
     timeline: Timeline
     separation: float  # in s
@@ -36,20 +37,20 @@ class Series(NamedTuple):
     def worst_peaks(self, storms: Storms, severity: Array) -> Array:
         """The peaks of the storms that are fitted or that set a level, from the worst down."""
         years = self.timeline.years
-        count = max(1.25 * storms_to_fit(years), _STORMS_FOR_A_LEVEL * years / self.shortest, 1)
+        count = max(_SPARE * storms_to_fit(years), _STORMS_FOR_A_LEVEL * years / self.shortest, 1)
         return storms.peaks[np.argsort(-severity[storms.peaks], kind="stable")][: int(count)]
 
     def ends_of_the_range(self, severity: Array) -> Array:
-        """The two records whose counts span the levels that are needed."""
+        """The peaks of the worst and of the mildest of those storms. Their counts span the levels that are needed."""
         return self.worst_peaks(self.storms(severity), severity)[[0, -1]]
 
 
 class Sums:
     """One case's waves over each level, summed over each storm and over all the time."""
 
-    def __init__(self, series: Series, levels: Array, severity: Array) -> None:
-        self.timeline, self.levels, self.severity = series.timeline, levels, severity
-        self.storms = series.storms(severity)
+    def __init__(self, search: Search, levels: Array, severity: Array) -> None:
+        self.timeline, self.levels, self.severity = search.timeline, levels, severity
+        self.storms = search.storms(severity)
         self._of_storms = np.zeros((self.storms.peaks.size, levels.size))
 
     def add(self, places: Array, counts: Array) -> None:

@@ -7,13 +7,11 @@ import numpy as np
 from ...theory.arrays import Array
 from ...theory.grid import Grid
 from ...theory.screening import screened
-from .question import Question
 from .sites import Site
 
 # Overlapping bands in Hz, a third apart. The outer two reach to the ends of the spectrum.
 _BANDS = np.geomspace(0.04, 0.4, 9)
 _SIDES = 8  # of the compass
-_MOST_CIRCUMSTANCES = 8  # columns that are kept of those that change with the records
 
 
 class Survey(NamedTuple):
@@ -23,7 +21,6 @@ class Survey(NamedTuple):
     frequencies: Array  # the mean of f and of f², in Hz
     bands: Array  # the share in each of `_BANDS`
     sides: Array  # the share from round each point of the compass; no columns for a long-crested sea
-    circumstances: Array  # the values of the arguments that change with the records
 
     def of(self, records: Array) -> "Survey":
         return Survey(*(values[records] for values in self))
@@ -44,19 +41,7 @@ def _direction_weights(grid: Grid) -> Array:
     return np.column_stack(sides) * grid.sector_widths[:, None]
 
 
-def _circumstances(site: Site, question: Question) -> Array:
-    """As (record, column)."""
-    records = np.arange(site.size)
-    columns = [np.zeros((site.size, 0), np.float32)]
-    for variable in site.circumstances(question):
-        values = np.asarray(getattr(variable.data, "magnitude", variable.data))
-        if values.dtype.kind in "fiu":
-            plain = site.along_records(variable.copy(deep=False, data=values), records).values.reshape(site.size, -1)
-            columns.append(plain[:, :_MOST_CIRCUMSTANCES].astype(np.float32))
-    return np.hstack(columns)
-
-
-def surveyed(site: Site, question: Question, records: Array | None = None) -> Survey:
+def surveyed(site: Site, records: Array | None = None) -> Survey:
     """Of all the site's records. Any that are not among `records` are not read, and count as unusable."""
     records = np.arange(site.size) if records is None else records
     over_frequency, over_direction = _frequency_weights(site.grid), _direction_weights(site.grid)
@@ -71,7 +56,6 @@ def surveyed(site: Site, question: Question, records: Array | None = None) -> Su
         done += block.size
         site.progress("Reading the records", done, records.size)
 
-    circumstances = _circumstances(site, question)
-    variance = np.where(np.isnan(circumstances).any(axis=1), np.nan, sums[:, 0])
+    variance = sums[:, 0]
     divisor = np.where(variance > 0, variance, 1)[:, None]
-    return Survey(4 * np.sqrt(variance), sums[:, 1:3] / divisor, sums[:, 3:] / divisor, sides / divisor, circumstances)
+    return Survey(4 * np.sqrt(variance), sums[:, 1:3] / divisor, sums[:, 3:] / divisor, sides / divisor)
