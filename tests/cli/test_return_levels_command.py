@@ -65,12 +65,18 @@ def test_the_period_of_a_series_may_be_named_or_chosen(command, columns):
     pd.testing.assert_frame_equal(pd.read_csv("levels.csv"), expected)
 
 
+def test_a_period_that_a_table_does_not_name_is_asked_for_by_its_own_flag(command):
+    write_table("Period (s)")
+    pd.read_csv("site.csv").drop(columns="time").to_csv("list.csv", index=False)
+    assert "Pass --period 'tp'" in command("return-levels list.csv", status=1)
+
+
 def test_a_list_with_no_times_is_a_diagram_and_a_series_can_be_binned(command):
     write_table()
     pd.read_csv("site.csv").drop(columns="time").to_csv("list.csv", index=False)
     printed = [command(f"return-levels {file} -e rice --years 2") for file in ("list.csv", "site.csv --as scatter")]
     assert all("one sea state of 3 h" in own and "interval" not in own for own in printed)
-    assert printed[0].splitlines()[-2] == printed[1].splitlines()[-2]
+    assert printed[0].partition("every wave")[2][:60] == printed[1].partition("every wave")[2][:60]
 
 
 @pytest.mark.parametrize(
@@ -81,6 +87,7 @@ def test_a_list_with_no_times_is_a_diagram_and_a_series_can_be_binned(command):
         ("--criterion speed", "no criterion"),
         ("-e moments", "no `dangerous_rate`"),
         ("--min-height 5 --min-crest 3", "--criterion"),
+        ("--estimator-period tz", "--estimator-period tz: give lowest"),
         ("--period tp", "the file says tz"),
         ("--as scatter --units ft", "--units is for a series"),
         ("-e rice --separation 200day --years 2", "too few storms"),
@@ -107,10 +114,17 @@ def test_the_figure_shows_the_storms_the_fit_and_its_band():
     assert (ax.get_xscale(), ax.get_ylabel()) == ("log", "level (m)")
 
 
+@pytest.mark.filterwarnings("ignore::xpalm.PalmWarning")
+def test_a_wide_band_does_not_flatten_the_figure():
+    found = xpalm.design_level(spectra(CLIMATES["gales and hurricanes"].heights(3, seed=0)), CRESTS, "level", "25 year")
+    low, high = xpalm.plot.design_level(found).get_ylim()
+    assert -2 < low < found.storm_maximum.min() < found.level < high < 0.5 * found.curve.max()
+
+
 def test_of_many_cases_the_figure_shows_the_highest():
     found = xpalm.design_level(SEAS, SHIP, "level", "25 year", speed=[0, 1, 4, 2, 3])
     assert xpalm.plot.design_level(found).get_title().startswith("The highest of 5: 4 m/s")
     few = xpalm.plot.design_level(found.isel(speed=[0, 1]))
-    assert [text.get_text()[:5] for text in few.get_legend().get_texts()] == ["0 m/s", "1 m/s"]
+    assert [text.get_text()[:5] for text in few.get_legend().get_texts()] == ["0 m/s", "1 m/s", "90 % ", "storm"]
     with pytest.raises(xpalm.ArgumentError, match="whole result"):
         xpalm.plot.design_level(xr.Dataset())

@@ -12,6 +12,7 @@ from scipy import optimize
 
 import xpalm
 from xpalm.climate.design import series, sites
+from xpalm.spectra.recipe import Recipe
 
 pytestmark = pytest.mark.filterwarnings("error::xpalm.PalmWarning")
 
@@ -136,6 +137,7 @@ def test_a_wider_confidence_and_a_longer_separation():
 def test_a_file_is_read_a_piece_at_a_time(tmp_path, monkeypatch):
     monkeypatch.setattr(sites, "_HELD_NUMBERS", 0)
     monkeypatch.setattr(sites, "CHUNK_NUMBERS", 2**18)
+    monkeypatch.setattr("xpalm.climate.design.levels._RECORDS_OF_A_CHUNK", 256)
     lobe = xr.DataArray(np.full(36, 1 / 360), {"dir": np.arange(0.0, 360, 10)})
     (SEAS.efth * lobe).drop_attrs().to_dataset(name="efth").to_netcdf(tmp_path / "seas.nc")
     expected = clean()
@@ -145,13 +147,26 @@ def test_a_file_is_read_a_piece_at_a_time(tmp_path, monkeypatch):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     xr.testing.assert_allclose(found[LINES], expected[LINES])
-    assert peak < 0.6 * (tmp_path / "seas.nc").stat().st_size
+    assert peak < 0.3 * (tmp_path / "seas.nc").stat().st_size
+
+
+@BOTH_WAYS
+def test_bulk_parameters_give_what_their_spectra_do(estimator, monkeypatch):
+    hs = xr.DataArray(HS[:6000:2], {"time": SEAS.time[:6000:2]}) * xr.DataArray([1, 0.8], dims="site")
+    turning = xr.DataArray(np.arange(3000.0) % 360, dims="time")
+    seas = xr.Dataset({"swh": hs, "pp1d": 4.5 * hs**0.5, "mwd": turning + 0 * hs}).chunk().palm.standardize()
+    one_site = levels(seas.isel(site=1).compute(), estimator, "1 year")
+    made, spectra_of = [], Recipe.spectra
+    monkeypatch.setattr(Recipe, "spectra", lambda self, peaks: made.append(peaks.shape[1]) or spectra_of(self, peaks))
+    found = levels(seas, estimator, "1 year")
+    xr.testing.assert_allclose(found[LINES].isel(site=1), one_site[LINES], rtol=1e-4)
+    assert sum(made) < 300 or not estimator.cases_per_task  # only those that the estimator is asked about
 
 
 @pytest.mark.parametrize(
     ("seas", "keywords", "words"),
     [
-        (SEAS.isel(time=slice(2900)), {}, "0.99 usable years hold too few storms"),
+        (SEAS.isel(time=slice(2900)), {}, "too few storms to fit: the usable time is 11.9 months"),
         (spectra(0 * HS + 3), {}, "too few storms"),
         (spectra(np.tile(HS[:56] + 3 * np.hanning(56), 300)), {}, "all alike"),
         (SEAS.isel(time=0), {}, "no times at all"),
@@ -159,6 +174,7 @@ def test_a_file_is_read_a_piece_at_a_time(tmp_path, monkeypatch):
         *((SEAS, {"periods": period}, "positive time") for period in ("0 year", "-5 year", np.inf, [YEAR, -YEAR])),
         (SEAS, {"periods": 100}, "bare number is in seconds"),
         (SEAS, {"periods": "100 m"}, "return_period"),
+        (SEAS, {"separation": 48}, "only 48 s"),
         (SEAS, {"confidence": 90}, "between 0 and 1"),
         (SEAS, {"separation": "0 h"}, "separation must be one positive time"),
     ],
@@ -181,7 +197,9 @@ DATE = str(SEAS.time.values[HS.argmax()])[:10]
 @pytest.mark.parametrize(
     ("seas", "periods", "words"),
     [
-        (SEAS, "100 year", "100 years is far beyond the record's 6 years"),
+        (SEAS, ["9 year", "70 year", "100 year"], "of 70 and 100 years is far beyond the record's 6 years"),
+        (spectra(CLIMATES["gales and hurricanes"].heights(8, seed=0)), "25 year", "tail is heavy"),
+        (spectra(CLIMATES["gales and hurricanes"].heights(8, seed=0)), "75 year", "hardly bounds the level for 75"),
         (with_more(WORST_WEEK, 2), "25 year", f"One storm decides .* 25 years: without that of {DATE}"),
         (with_more(3, 9), "25 year", "lone record.* 1990-01-01 09:00"),
         (SEAS.sel(time=~SEAS.time.dt.month.isin([12, 1, 2]) | (SEAS.time.dt.year < 1992)), "1 year", "December to Feb"),
@@ -189,7 +207,7 @@ DATE = str(SEAS.time.values[HS.argmax()])[:10]
         (spectra(np.where(HS > 6, np.nan, HS)), "1 year", "breaks off at the peaks"),
         (xr.concat([SEAS, with_more([5, 9], 0.5).isel(time=[5, 9])], "time"), "1 year", "2 times have several"),
     ],
-    ids=["far beyond", "one storm", "lone record", "season", "coarse", "lost peaks", "conflict"],
+    ids=["far beyond", "heavy", "unbounded", "one storm", "lone record", "season", "coarse", "lost peaks", "conflict"],
 )
 @BOTH_WAYS
 def test_warnings(seas, periods, words, estimator):

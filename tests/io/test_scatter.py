@@ -84,3 +84,16 @@ def test_a_long_list_is_binned_and_keeps_its_means(tmp_path):
         assert "30,000 sea states are binned" in shares.source_notes
         found = [(shares * shares[dim]).sum() for dim in shares.dims]
         np.testing.assert_allclose(found, states.mean(), rtol=0.002)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Hs/Tp,6-8,8-10\n0-2 | 90%,60,30\n2-4 | 9.99%,4,5.99\n4-6 | 0.01%,0,0\n",
+        "Hs/Tp,6-8,8-10,Sum\n0-2,60,30,90\n2-4,4,5.99,9.99\n4-6,0,0,0.01\n",
+        "Tp \\ Hs,0-2,2-4,4-6\n6-8,60,4,0\n8-10,30,5.99,0\nSum,90,9.99,0.01\n",
+    ],
+)
+def test_high_seas_that_only_the_totals_hold_are_told_of(written, text):
+    with pytest.warns(xpalm.PalmWarning, match="Hs up to 5 m that the cells lack"):
+        xpalm.open_scatter(written(text))

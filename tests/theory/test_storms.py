@@ -73,3 +73,11 @@ def test_hurricanes_are_not_fitted_together_with_gales():
     fit = Fit.of(StormWaves(LEVELS, rices(np.concatenate([gales, hurricanes])), 20))
     assert 10 <= fit.fitted <= 30
     assert fit.most_probable(np.array([100])) == pytest.approx(5 + stats.genpareto.isf(1 / 150, -0.2, scale=2), rel=0.1)
+
+
+def test_the_upper_bound_of_a_short_record_is_steady():
+    """Twenty evenly spread storms are likeliest under a tail that ends just above the worst."""
+    rng, maxima = np.random.default_rng(0), np.linspace(11, 4, 60)
+    fits = [Fit.of(StormWaves(LEVELS, rices(maxima * rng.normal(1, 0.005, 60)), 5)) for _ in range(6)]
+    margins = [fit.interval(np.array([100.0]), 0.9)[1] / fit.levels(np.array([100.0])) - 1 for fit in fits]
+    assert 0.03 < min(margins) < max(margins) < 1.5 * min(margins)

@@ -22,6 +22,7 @@ from .estimator_options import OWN, WithEstimatorOptions, arguments_from, sea_op
 from .options import flag, parse_columns, parse_values, reading_options
 from .plotting import check_figure_path, check_table_path, save, without_a_screen
 from .progress import stages
+from .spelling import reading_of
 
 _USUAL = "recorded_waves"
 _OF_A_WAVE = ("min_height", "min_crest")
@@ -90,6 +91,10 @@ def _conditions(climate: Climate, estimator: Estimator, options: dict[str, Any])
         for name, own in given.items()
         if own
     ]
+    if given["depth"] is None:
+        words.append("the files' depth" if "dpt" in climate.seas.coords else "deep water")
+    if "skewness" in estimator.arguments and given["skewness"] is None:
+        words.append("second-order crests")
     return "; ".join(filter(None, [climate.name, climate.words, ", ".join([estimator.name.replace("_", " "), *words])]))
 
 
@@ -142,7 +147,8 @@ def return_levels(
     said = tables_as_read(estimator, arguments, options)
     arguments = {name: value for name, value in arguments.items() if value is not None}
     criteria = _criteria(estimator, options["criterion"], arguments)
-    climate = open_climate(paths, columns[inputs.SEAS], options)
+    with reading_of():
+        climate = open_climate(paths, columns[inputs.SEAS], options)
     for one in said:
         figures.say_how_it_was_read(*one)
     _warn_of_no_heading(estimator, arguments)
@@ -154,7 +160,7 @@ def return_levels(
             results[criterion] = design_level(
                 climate.seas, estimator, criterion, periods, weights=climate.weights, progress=show, **arguments
             )
-    click.echo("\n\n".join([conditions, *map(level_tables.printed, results.values())]))
+    click.echo("\n\n".join([conditions, *map(level_tables.printed, results.values()), level_tables.KEY]))
     if table:
         level_tables.saved(results).to_csv(table)
         click.echo(f"Wrote {table}")

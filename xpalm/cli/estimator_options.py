@@ -90,6 +90,8 @@ def arguments_from(estimator: Estimator, options: dict[str, Any], columns: dict[
     arguments: dict[str, Any] = {
         name: parse_values(options[name], name) for name in SEA_KEYWORDS if options[name] is not None
     }
+    own_options = click.get_current_context().meta["estimator options"]
+    spelled = {option.name.removeprefix(OWN): option.opts[0].removeprefix("--") for option in own_options}
     for name, argument in estimator.arguments.items():
         text = options.get(OWN + name.lower())
         if isinstance(argument, Table):
@@ -100,7 +102,9 @@ def arguments_from(estimator: Estimator, options: dict[str, Any], columns: dict[
         elif text is not None and isinstance(argument, Setting):
             arguments[name] = click.types.convert_type(type(argument.default)).convert(text, None, None)
         elif text is not None:
-            arguments[name] = parse_interval(text, name) if isinstance(argument, Interval) else parse_values(text, name)
+            arguments[name] = (parse_interval if isinstance(argument, Interval) else parse_values)(
+                text, spelled[name.lower()]
+            )
     return arguments
 
 

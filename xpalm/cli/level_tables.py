@@ -11,6 +11,7 @@ from ..climate.return_levels import YEAR
 from ..engine.binding import GIVEN_UNITS
 from ..quantities import in_units
 
+KEY = '"every wave" is the level that one wave passes in that time, by the seas on record alone.'
 _VARIABLES = ("level", "lower", "upper", "all_waves_level")
 
 

@@ -68,7 +68,8 @@ def _flags(ctx: click.Context, other_input: str | None, keywords: tuple[str, ...
     command = root.command.get_command(root, root.invoked_subcommand or "")  # type: ignore[attr-defined]
     spellings = [own for option in command.get_params(ctx) for own in option.opts if own[:2] == "--"] if command else []
     flags = {own[2:].replace("-", "_"): own for own in spellings}
-    flags |= {name.removeprefix("estimator_"): own for name, own in flags.items() if name.startswith("estimator_")}
+    if _OTHER_INPUT not in ctx.meta:  # a reader's keywords are the command's own
+        flags |= {name.removeprefix("estimator_"): own for name, own in flags.items() if name.startswith("estimator_")}
     flags |= {"dim": "--pool"} if "pool" in flags else {}
     return flags | {name: f"{flag(f'{other_input}_option')} {name}=" for name in keywords}
 
@@ -83,8 +84,8 @@ def for_this_command(ctx: click.Context, message: str) -> str:
 
 
 @contextmanager
-def reading_of(name: str, has_keywords: bool) -> Iterator[None]:
-    """For an input beside the command's own files, which takes `--column NAME.ROLE` and `--NAME-option`."""
+def reading_of(name: str | None = None, has_keywords: bool = False) -> Iterator[None]:
+    """For the command's own files, or a named input beside them with `--column NAME.ROLE` and `--NAME-option`."""
     ctx = click.get_current_context()
     ctx.meta[_OTHER_INPUT] = (name, None if has_keywords else ())
     try:

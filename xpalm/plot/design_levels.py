@@ -13,12 +13,18 @@ from ..errors import ArgumentError
 from ..units import dequantified
 from .labelling import axes, caption, entry, finish, pretty_units
 
+_STORMS = "storms' most probable maxima, and their fit"
 _MOST_CURVES = 4  # their bands would hide more
+_MARGIN = 0.04  # of the axis, at either end
 _ROOM_FOR_THE_BAND = 1.5  # times the range of the levels; a heavy tail's band would flatten all else
 
 
 def _words_for(result: xr.Dataset, places: Mapping[Hashable, Any]) -> str:
     return ", ".join(caption(result[dim][place]) for dim, place in places.items())
+
+
+def _band(result: xr.Dataset) -> str:
+    return f"{100 * result.confidence:g} % interval"
 
 
 def _number(value: float) -> str:
@@ -35,7 +41,7 @@ def _worst(result: xr.Dataset, others: list[Hashable]) -> tuple[xr.Dataset, str]
 def _draw_storms(ax: Axes, one: xr.Dataset, colour: str, is_named: bool) -> None:
     is_fitted = one.storm.values <= int(one.storms)
     years, maxima = one.storm_period.values / YEAR, one.storm_maximum.values
-    named = "storms' most probable maxima, and their fit" if is_named else None
+    named = _STORMS if is_named else None
     ax.plot(years[is_fitted], maxima[is_fitted], "o", markersize=3.5, color=colour, label=named)
     if np.isfinite(maxima[~is_fitted]).any():
         named = "storms that are not fitted" if is_named else None
@@ -51,7 +57,7 @@ def _draw_one(ax: Axes, one: xr.Dataset, colour: str, name: str | None) -> None:
     passed = f"passed in one {'storm' if is_a_series else 'sea state'}"
     ax.plot(years, level, color=colour, linewidth=2, label=entry(name) or passed)
     if is_a_series:
-        named = f"its {100 * one.confidence:g} % interval" if is_alone else None
+        named = _band(one) if is_alone else None
         ax.fill_between(years, lower, upper, color=colour, alpha=0.2, linewidth=0, label=named)
     if is_alone:
         ax.plot(years, all_waves, "--", color="0.45", linewidth=1, label="passed by one wave, with no fitted tail")
@@ -73,7 +79,7 @@ def _quantity(result: xr.Dataset) -> str:
 def design_level(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     """The level against the return period, with its interval, the storms and their fit.
 
-    A storm's true maximum scatters about its most probable one, so the level lies above the storms.
+    A storm's true maximum scatters about its most probable one, so the level lies above the storms' own fit.
 
     Parameters
     ----------
@@ -104,12 +110,18 @@ def design_level(result: xr.Dataset, ax: Axes | None = None) -> Axes:
         others = []
     for number, index in enumerate(np.ndindex(result.storms.shape)):
         places = dict(zip(others, index, strict=True))
-        _draw_one(ax, result.isel(places), f"C{number}", _words_for(result, places) or None)
+        if not others or result.level.isel(places).notnull().any():
+            _draw_one(ax, result.isel(places), f"C{number}", _words_for(result, places) or None)
+    if others and result.counted_by == "storms":
+        ax.fill_between([], [], color="0.4", alpha=0.2, linewidth=0, label=_band(result))
+        ax.plot([], "o", markersize=3.5, color="0.4", label=_STORMS)
 
-    levels = result.curve.sel(line=["level", "all_waves_level"])
-    low, high = float(levels.min()), float(levels.max())
+    drawn = result.curve.sel(line=["level", "lower", "most_probable", "all_waves_level"])
+    storms = result.get("storm_maximum", drawn)
+    low, high = float(np.fmin(drawn.min(), storms.min())), float(np.fmax(drawn.max(), storms.max()))
     if high > low:
-        ax.set_ylim(top=min(ax.get_ylim()[1], low + _ROOM_FOR_THE_BAND * (high - low)))
+        top = min(max(float(result.curve.max()), high), low + _ROOM_FOR_THE_BAND * (high - low))
+        ax.set_ylim(low - _MARGIN * (top - low), top + _MARGIN * (top - low))
     ax.set(xscale="log", xlim=result.curve_period.values[[0, -1]] / YEAR)
     ax.set(xlabel="return period (years)", ylabel=_quantity(result))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda years, _: f"{years:,.10g}"))

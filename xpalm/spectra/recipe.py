@@ -129,11 +129,15 @@ class Recipe:
         square[missing] = np.nan
         return table
 
-    def spectra(self, peaks: Array) -> Array:
-        """The sum over the last axis of `peaks`, as (..., frequency, direction)."""
+    def factors(self, peaks: Array) -> tuple[Array, Array]:
+        """Each system's density as (..., system, frequency), and its spreading as (..., system, direction)."""
         square, tp, direction, spread = peaks[..., None]
         over_frequency = shapes.jonswap(FREQUENCIES, np.sqrt(square), tp, np.array(self.gamma))
-        over_direction = shapes.spreading(DIRECTIONS, direction, shapes.spreading_exponent(spread))
+        return over_frequency, shapes.spreading(DIRECTIONS, direction, shapes.spreading_exponent(spread))
+
+    def spectra(self, peaks: Array) -> Array:
+        """The sum over the last axis of `peaks`, as (..., frequency, direction)."""
+        over_frequency, over_direction = self.factors(peaks)
         return over_frequency.swapaxes(-1, -2) @ over_direction
 
     def __call__(self, *values: Array) -> Array:

@@ -13,9 +13,10 @@ from .arrays import Array
 
 LEAST_STORMS = 10  # two parameters cannot be told from fewer
 
-# The standard deviation of a normal penalty on ξ. Eighty storms fix ξ only to ±0.12, and the plain estimate is low.
-# On synthetic climates with ξ from −0.2 to 0.1, this cut the 100-year level's error by up to a fifth.
-_SHAPE_DEVIATION = 0.2
+# The standard deviations of a normal penalty on ξ, below 0 and above. Eighty storms fix ξ only to ±0.12, and the plain
+# estimate is low. A heavy tail is held back less, since that lowers the level, and hurricanes do have one.
+_SHAPE_DEVIATIONS = (0.2, 0.3)
+_SPURIOUS = 0.15  # with few storms, the likelihood can peak at a ξ this far below the fitted one, where they just fit
 # Below −1 the likelihood has no maximum, and above 1 the tail has no mean.
 _SHAPES = np.linspace(-1, 1, 100)
 _SCALES = np.geomspace(0.1, 5, 120)  # in units of the mean excess, which is σ / (1 − ξ)
@@ -71,8 +72,14 @@ def _only(tails: Tail, chosen: Any) -> Tail:
     return tails._replace(shape=tails.shape[chosen], scale=tails.scale[chosen])
 
 
+def likeliest(maxima: Array, rank: int) -> Tail:
+    """With no penalty, and only as closely as the grid gives it."""
+    grid = _grid(maxima, rank)
+    return _only(grid, np.argmax(grid.log_likelihood()))
+
+
 def _penalty(shape: Any) -> Any:
-    return 0.5 * (shape / _SHAPE_DEVIATION) ** 2
+    return 0.5 * (shape / np.where(shape < 0, *_SHAPE_DEVIATIONS)) ** 2
 
 
 def _penalised_minimum(misfit: Callable[..., float], start: Array, args: tuple[Any, ...], disp: int) -> Array:
@@ -91,20 +98,22 @@ def fitted(maxima: Array, rank: int) -> Tail:
     return grid._replace(shape=float(_not_zero(shape)), scale=scale * unit)
 
 
-def _deviance(tails: Tail) -> Array:
+def _deviance(tails: Tail, fit: Tail) -> Array:
     likelihood = tails.log_likelihood()
-    return 2 * (likelihood.max() - likelihood)
+    best = np.max(likelihood, where=tails.shape >= fit.shape - _SPURIOUS, initial=fit.log_likelihood())
+    return np.maximum(2 * (best - likelihood), 0)
 
 
-def plausible(maxima: Array, rank: int, most_deviance: float) -> tuple[Tail, Array]:
+def plausible(maxima: Array, rank: int, fit: Tail, most_deviance: float) -> tuple[Tail, Array]:
     """The tails whose deviance, twice the log-likelihood below the best, is at most this. And each one's deviance."""
     coarse = _grid(maxima, rank)
-    near = _only(coarse, _deviance(coarse) <= 2 * most_deviance + 2)
+    near = _only(coarse, _deviance(coarse, fit) <= 2 * most_deviance + 2)
     shapes = np.linspace(near.shape.min(), near.shape.max(), _FINE)
     scales = np.geomspace(near.scale.min(), near.scale.max(), _FINE) / coarse.excesses.mean()
     fine = _grid(maxima, rank, shapes, scales)
-    deviance = _deviance(fine)
-    return _only(fine, deviance <= most_deviance), deviance[deviance <= most_deviance]
+    deviance = _deviance(fine, fit)
+    is_plausible = deviance <= max(most_deviance, deviance.min())
+    return _only(fine, is_plausible), np.minimum(deviance[is_plausible], most_deviance)
 
 
 def _misfit(lower: Tail, higher: Tail) -> float:
@@ -130,8 +139,7 @@ def chosen_rank(maxima: Array, ranks: Sequence[int]) -> int:
 
     Where hurricanes stand among winter gales, one tail through both is far too heavy. If none fits, it is the last.
     """
-    grids = [_grid(maxima, rank) for rank in ranks]
-    best = [_only(grid, np.argmax(grid.log_likelihood())) for grid in grids]
+    best = [likeliest(maxima, rank) for rank in ranks]
     for place, tail in enumerate(best):
         if _anderson_darling(tail) < _POOR_FIT and all(_misfit(tail, higher) < _MISFIT for higher in best[place + 1 :]):
             return ranks[place]

@@ -71,7 +71,9 @@ class Scatter(NamedTuple):
         """P(H > h), as ([tail,] level). At each Z, M must pass (h − width at 0 × Z) / (1 + growth × Z)."""
         deviates, weights = self.deviates[nodes], _WEIGHTS[nodes]
         needed = (levels[:, None] - self.width_at_zero * deviates) / np.maximum(1 + self.growth * deviates, 1e-6)
-        return tail.share_above(needed) @ weights / weights.sum()
+        return sum(
+            weight * tail.share_above(own) for weight, own in zip(weights / weights.sum(), needed.T, strict=True)
+        )
 
 
 def storms_to_fit(years: float) -> int:
@@ -84,8 +86,8 @@ def check_enough(years: float, storms: int) -> None:
     least = pareto.LEAST_STORMS
     if storms_to_fit(years) < least:
         raise NoTail(
-            f"{years:.2g} usable years hold too few storms to fit. It takes {least} of the {_MOST_A_YEAR:g} worst in "
-            f"each year, and so {least / _MOST_A_YEAR:g} years at the very least. Give a longer series"
+            f"There are too few storms to fit: the usable time is {12 * years:.3g} months, and it takes at least "
+            f"{12 * least / _MOST_A_YEAR:g} for {least} storms. Give a longer series, of a tenth of the return period"
         )
     if storms <= least:
         raise NoTail(
@@ -128,6 +130,11 @@ class Fit(NamedTuple):
         """k, which is `rank` unless some storms tie with the threshold."""
         return self.tail.excesses.size
 
+    @property
+    def plain_shape(self) -> float:
+        """ξ with no penalty."""
+        return float(pareto.likeliest(self.storms.maxima(), self.rank).shape)
+
     def _grid(self) -> Array:
         """The levels at which E is worked out: the storms' own, and close ones from the threshold up."""
         low, own = self.tail.threshold, self.storms.levels
@@ -165,7 +172,7 @@ class Fit(NamedTuple):
         failed on the low side.
         """
         most_deviance, grid = stats.chi2.ppf(confidence, 1), self._grid()
-        tails, deviance = pareto.plausible(self.storms.maxima(), self.rank, most_deviance)
+        tails, deviance = pareto.plausible(self.storms.maxima(), self.rank, self.tail, most_deviance)
         of_tail, of_lesser = self.scatter.chance_above(tails, grid, _FOR_THE_INTERVAL), self._lesser(grid)
 
         passing = self.fitted * of_tail + of_lesser.sum(axis=0)  # as (tail, level)

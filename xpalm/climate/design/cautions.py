@@ -17,14 +17,17 @@ from .timeline import Clock, Timeline
 
 _FAR_BEYOND = 10.0  # times the record; ten years are the least that is usual for a 100-year level
 _THIN_SEASON = 0.75  # of an even share of the time, in three months running
-_COARSE = 6.5 * 3600  # s between records; a storm's peak lasts about that long
+COARSE = 6.5 * 3600  # s between records; a storm's peak lasts about that long
 _MUCH_OF_THE_TIME = 0.2
 _NEXT_TO_CALM = 0.05  # of the highest Hs; an estimator may have no answer for such a sea
 
 
-def in_years(years: float) -> str:
-    number = f"{float(f'{years:.3g}'):,.10g}"
-    return f"{number} year" + "s" * (number != "1")
+def in_years(years: Array | float) -> str:
+    """Such as "1 year" or "25 and 100 years"."""
+    *others, last = (f"{float(f'{one:.3g}'):,.10g}" for one in np.unique(years))
+    if len(others) > 3:
+        return f"{others[0]} to {last} years"
+    return f"{', '.join(others)} and {last} years" if others else f"{last} year" + "s" * (last != "1")
 
 
 def date_of(clock: Clock, seconds: float) -> str:
@@ -48,14 +51,14 @@ def _thin_season(timeline: Timeline, clock: Clock) -> str | None:
 
 def of_timeline(timeline: Timeline, clock: Clock, asked: Asked) -> dict[str, str]:
     doubts = {}
-    if (longest := asked.periods.max()) > _FAR_BEYOND * timeline.years * 1.01:
+    if (beyond := asked.periods[asked.periods > _FAR_BEYOND * timeline.years * 1.01]).size:
         doubts["far beyond"] = (
-            f"A return period of {in_years(longest)} is far beyond the record's {in_years(timeline.years)}. "
+            f"A return period of {in_years(beyond)} is far beyond the record's {in_years(timeline.years)}. "
             "Its level rests on the shape of the fitted tail, and even the interval may not hold. Use a longer series"
         )
     if season := _thin_season(timeline, clock):
         doubts["season"] = season
-    coarse = timeline.spans[timeline.spans > _COARSE]
+    coarse = timeline.spans[timeline.spans > COARSE]
     if (share := coarse.sum() / timeline.spans.sum()) > _MUCH_OF_THE_TIME:
         doubts["coarse"] = (
             f"For {share:.0%} of the time the records lie {np.median(coarse) / 3600:.3g} h apart, so they miss the "
@@ -92,7 +95,7 @@ def _doubts_of(answer: Answer, asked: Asked) -> dict[str, str]:
     if not is_short.any():
         return answer.doubts
     return answer.doubts | {
-        "short": f"No level is passed as often as once in {in_years(asked.periods[is_short].max())}, since any such "
+        "short": f"No level is passed as often as once in {in_years(asked.periods[is_short])}, since any such "
         "wave or storm comes less often. The level is NaN. Ask for a longer return period"
     }
 

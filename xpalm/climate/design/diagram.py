@@ -88,9 +88,9 @@ def _rarest_high_sea(shares: xr.Variable, hs: xr.Variable) -> xr.Variable:
 def _doubts(rarest: float, lost: float, asked: Asked) -> dict[str, str]:
     """`rarest` is the share of the rarest high cell, and `lost` that of the cells whose sea cannot be used."""
     doubts, years = {}, asked.duration / rarest / YEAR
-    if (longest := asked.periods.max()) > _FAR_BEYOND * years:
+    if (beyond := asked.periods[asked.periods > _FAR_BEYOND * years]).size:
         doubts["far beyond"] = (
-            f"A return period of {cautions.in_years(longest)} is far beyond the scatter diagram, whose rarest high "
+            f"A return period of {cautions.in_years(beyond)} is far beyond the scatter diagram, whose rarest high "
             f"sea comes once in {cautions.in_years(years)}. It knows of no worse sea, so the level is too low. Use a "
             "fuller diagram, or a series"
         )

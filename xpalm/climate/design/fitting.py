@@ -7,7 +7,7 @@ from ...theory.arrays import Array
 from ...theory.falling import count_at, level_of
 from ...theory.storm_levels import Fit, NoTail, StormWaves, storms_to_fit
 from .answers import Answer, Asked
-from .cautions import date_of, in_years
+from .cautions import COARSE, date_of, in_years
 from .sums import Sums
 from .timeline import Clock
 
@@ -20,19 +20,20 @@ _LOST_RECORD = 1.5  # times the sampling step
 _SHORT_DROPOUT = 3.5 * 3600  # s between records, within which no storm's peak is lost
 _WORST_HOURS = 6 * 3600.0  # s
 _FEWEST_CUT, _UNLIKELY = 3, 0.01  # storms, and the chance of so many
-_HEAVY = 0.35  # a shape of the tail that waves do not have
+_HEAVY = 0.3  # a shape of the tail that one kind of storm seldom has
+_UNBOUNDED = 4.0  # times the level's excess over the threshold
 
 
-def _fall_to(fit: Fit, milder: StormWaves, periods: Array) -> tuple[float, str]:
-    """The greatest share by which the levels of these other storms are lower, and the return period of that."""
+def _fall_to(fit: Fit, milder: StormWaves, periods: Array, least: float) -> tuple[str, str] | None:
+    """In words: the return periods whose levels these other storms lower by over the share `least`, and by how much."""
     levels = fit.levels(periods)
     try:
         falls = levels - Fit.of(milder).levels(periods)
     except NoTail:
-        return 0.0, ""
+        return None
     excess = np.abs(levels - fit.tail.threshold)
     falls = np.nan_to_num(falls / np.clip(np.abs(levels), _USUAL_SIZE[0] * excess, _USUAL_SIZE[1] * excess + 1e-300))
-    return float(falls.max()), in_years(periods[falls.argmax()])
+    return (in_years(periods[falls > least]), f"{falls.max():.0%}") if np.any(falls > least) else None
 
 
 def _date(sums: Sums, clock: Clock, storm: int) -> str:
@@ -40,12 +41,12 @@ def _date(sums: Sums, clock: Clock, storm: int) -> str:
 
 
 def _of_the_worst_storm(fit: Fit, sums: Sums, worst: int, clock: Clock, periods: Array) -> dict[str, str]:
-    fall, period = _fall_to(fit, sums.waves._replace(expected=np.delete(sums.waves.expected, worst, axis=0)), periods)
-    if fall <= _DECIDING_STORM:
+    others = sums.waves._replace(expected=np.delete(sums.waves.expected, worst, axis=0))
+    if not (fall := _fall_to(fit, others, periods, _DECIDING_STORM)):
         return {}
     return {
-        "one storm": f"One storm decides the level for {period}: without that of {_date(sums, clock, worst)} it is "
-        f"at least {fall:.0%} lower. Check that storm, and use a longer series"
+        "one storm": f"One storm decides the level for {fall[0]}: without that of {_date(sums, clock, worst)} it "
+        f"falls by as much as {fall[1]}. Check that storm, and use a longer series"
     }
 
 
@@ -61,20 +62,19 @@ def _lone_peaks(sums: Sums, storms: Array) -> dict[int, float]:
 
 
 def _of_lone_records(fit: Fit, sums: Sums, fitted: Array, clock: Clock, periods: Array) -> dict[str, str]:
-    """Each is cut down to the next worst of its storm."""
-    if not (lone := _lone_peaks(sums, fitted)):
+    """Each is cut down to the next worst of its storm. Coarse records are all lone, and have their own warning."""
+    if np.median(sums.timeline.spans) > COARSE or not (lone := _lone_peaks(sums, fitted)):
         return {}
-    levels, counts, mildest = sums.levels, sums.waves.expected.copy(), sums.severity.min()
+    levels, expected, mildest = sums.levels, sums.waves.expected.copy(), sums.severity.min()
     for storm, share in lone.items():
-        counts[storm] = count_at(mildest + (levels - mildest) * share, counts[storm], levels)
-    fall, period = _fall_to(fit, sums.waves._replace(expected=counts), periods)
-    if fall <= _DECIDING_RECORD:
+        expected[storm] = count_at(mildest + (levels - mildest) * share, expected[storm], levels)
+    if not (fall := _fall_to(fit, sums.waves._replace(expected=expected), periods, _DECIDING_RECORD)):
         return {}
-    dates = ", ".join(_date(sums, clock, storm) for storm in list(lone)[:3])
-    dates += f" and {len(lone) - 3} more" if len(lone) > 3 else ""
+    others = f", and {len(lone) - 1} lesser like it," if len(lone) > 1 else ""
     return {
-        "lone record": f"A lone record, far above those round it, decides the level for {period}: without "
-        f"{'that' if len(lone) == 1 else 'those'} of {dates} it is at least {fall:.0%} lower. If it is false, mask it"
+        "lone record": f"A lone record, far above those round it, decides the level for {fall[0]}: without that of "
+        f"{_date(sums, clock, next(iter(lone)))}{others} it falls by as much as {fall[1]}. It may be a short storm's "
+        "true peak. If it is false, mask it"
     }
 
 
@@ -96,13 +96,21 @@ def _of_cut_storms(sums: Sums, fitted: Array, clock: Clock) -> dict[str, str]:
     }
 
 
-def _of_the_tail(fit: Fit) -> dict[str, str]:
-    if fit.tail.shape <= _HEAVY:
-        return {}
-    return {
-        "heavy tail": f"The storms' tail is very heavy, with a shape of {fit.tail.shape:.2f}. They may be of two "
-        "kinds, such as gales and hurricanes, and long return periods are then unsure. Look at the figure"
-    }
+def _of_the_tail(fit: Fit, levels: Array, upper: Array, periods: Array) -> dict[str, str]:
+    """`levels` and `upper` are at these `periods`."""
+    doubts, threshold = {}, fit.tail.threshold
+    if (shape := fit.plain_shape) > _HEAVY:
+        doubts["heavy tail"] = (
+            f"The storms' tail is heavy, with a shape of {shape:.1f}. They may be of two kinds, such as gales "
+            "and hurricanes, and long return periods then rest on a few of them. Look at the figure and the interval"
+        )
+    is_open = (upper - threshold > _UNBOUNDED * (levels - threshold)) & (periods >= 1) & (levels > threshold)
+    if is_open.any():
+        doubts["unbounded"] = (
+            f"The record hardly bounds the level for {in_years(periods[is_open])} from above. The interval's upper end "
+            "is a statistical one, which may lie beyond what can happen. Use a longer series"
+        )
+    return doubts
 
 
 def answer_from(sums: Sums, clock: Clock, asked: Asked) -> Answer:
@@ -128,5 +136,7 @@ def answer_from(sums: Sums, clock: Clock, asked: Asked) -> Answer:
     answer.doubts |= _of_the_worst_storm(fit, sums, worst[0], clock, asked.periods)
     answer.doubts |= _of_lone_records(fit, sums, worst[: fit.fitted], clock, asked.periods)
     answer.doubts |= _of_cut_storms(sums, worst[: fit.fitted], clock)
-    answer.doubts |= _of_the_tail(fit)
+    answer.doubts |= _of_the_tail(
+        fit, answer.lines["level"][: asked.periods.size], upper[: asked.periods.size], asked.periods
+    )
     return answer

@@ -11,6 +11,7 @@ from ...engine.estimator import Estimator
 from ...engine.pooling.exposure import Names, listed
 from ...errors import ArgumentError, PalmWarning
 from ...quantities import Physical, as_array
+from ...spectra.bulk import bulk_of
 from ...spectra.standard import unscreened
 from ...theory.arrays import Array
 from ..return_levels import YEAR
@@ -26,6 +27,7 @@ _SEPARATION, _DURATION = "48 h", "3 h"
 _SHORTEST_ON_THE_CURVE = 0.25  # years; about the threshold of the fit
 _BEYOND_ON_THE_CURVE = 3.0  # times the longest period that is asked for, or 100 years
 _POINTS_OF_THE_CURVE = 41
+_LEAST_TIME = 600.0  # s, of a sea state or between storms
 _RECORDS_OF_A_CHUNK = 2048  # of a file that was opened without chunks
 
 
@@ -34,6 +36,10 @@ def _one_time(value: Physical, name: str, example: str) -> float:
     seconds = as_array(value, name, "s")
     if seconds.ndim or not 0 < float(seconds) < np.inf:
         raise ArgumentError(f"{name} must be one positive time, such as {example!r}.")
+    if seconds < _LEAST_TIME:
+        raise ArgumentError(
+            f"{name} is only {float(seconds):g} s. A bare number is in seconds: write, say, {example!r}."
+        )
     return float(seconds)
 
 
@@ -56,6 +62,8 @@ def _asked(periods: Array, confidence: Any, separation: float, duration: float, 
 
 def _standard(seas: Any) -> xr.Dataset:
     """A file that was opened without chunks would be read whole."""
+    if isinstance(seas, xr.Dataset) and "efth" in seas and bulk_of(seas):
+        return seas  # it is standard, and would no longer know what it was made from
     variables = seas.data_vars.values() if isinstance(seas, xr.Dataset) else []
     if any(own.chunks is None and not own.variable._in_memory for own in variables):
         seas = seas.chunk({dim: _RECORDS_OF_A_CHUNK if seas[dim].dtype.kind == "M" else -1 for dim in seas.dims})

@@ -12,6 +12,7 @@ from ...spectra.bulk import Bulk, bulk_of
 from ...spectra.form import CHUNK_NUMBERS, VOYAGE
 from ...spectra.standard import grid_of
 from ...theory.arrays import Array
+from ...theory.screening import screened
 from .question import RECORD, Question
 
 Progress = Callable[[str, int, int], None]
@@ -82,6 +83,19 @@ class Site:
         if (key := records.tobytes()) != self._last_read[0]:
             self._last_read = (key, self._read(records))
         return self._last_read[1]
+
+    def marginals(self, records: Array) -> tuple[Array, Array]:
+        """The density summed over direction as (record, frequency), and over frequency. An unusable record is NaN."""
+        bands, sectors = self.grid.band_widths, self.grid.sector_widths
+        if self._bulk:  # this needs no spectra
+            peaks = self._bulk.recipe.peaks(*(self.along_records(field, records).values for field in self._bulk.fields))
+            densities, spreadings = self._bulk.recipe.factors(peaks)
+            return np.einsum("rsf,rs->rf", densities, spreadings @ sectors), np.einsum(
+                "rsd,rs->rd", spreadings, densities @ bands
+            )
+        density = self.density(records)
+        density = screened(density if density.ndim == 3 else density[..., None])
+        return density @ sectors, bands @ density
 
     @cached_property
     def most_at_once(self) -> int:

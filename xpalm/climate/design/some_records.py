@@ -63,6 +63,7 @@ def _urgency(search: Search, sums: Sums, guess: Guess, records: Array) -> Array:
     descending = np.sort(maxima)[::-1]
     threshold = descending[min(storms_to_fit(years), maxima.size - 1)]
     lowest = min(threshold, descending[min(int(years / search.shortest), maxima.size - 1)])
+    commonest = level_of(levels, sums.of_all, [years / search.shortest])[0]  # of the levels that count every wave
     all_waves = np.where(levels >= lowest, np.maximum(sums.of_all, years / search.longest), np.inf)
 
     urgency = np.empty(records.size)
@@ -79,7 +80,7 @@ def _urgency(search: Search, sums: Sums, guess: Guess, records: Array) -> Array:
             in_its_storm / _MAY_HIDE_IN_A_STORM, np.max(hidden / all_waves, axis=1) / _MAY_HIDE_IN_ALL
         )
         # Its count may be greater than any that is guessed.
-        urgency[part][guess.marks(own)[:, 0] > max(lowest, levels[0])] += 1
+        urgency[part][guess.marks(own)[:, 0] > commonest] += 1
     return urgency
 
 

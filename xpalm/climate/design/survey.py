@@ -6,7 +6,6 @@ import numpy as np
 
 from ...theory.arrays import Array
 from ...theory.grid import Grid
-from ...theory.screening import screened
 from .sites import Site
 
 # Overlapping bands in Hz, a third apart. The outer two reach to the ends of the spectrum.
@@ -49,10 +48,9 @@ def surveyed(site: Site, records: Array | None = None) -> Survey:
     sides = np.zeros((site.size, over_direction.shape[1]), np.float32)
     done = 0
     for block in site.blocks(records):
-        density = site.density(records[block])
-        density = screened(density if density.ndim == 3 else density[..., None])
-        sums[records[block]] = density @ site.grid.sector_widths @ over_frequency
-        sides[records[block]] = site.grid.band_widths @ density @ over_direction
+        by_frequency, by_direction = site.marginals(records[block])
+        sums[records[block]] = by_frequency @ over_frequency
+        sides[records[block]] = by_direction @ over_direction
         done += block.size
         site.progress("Reading the records", done, records.size)
 

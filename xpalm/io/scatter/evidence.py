@@ -3,6 +3,8 @@
 import re
 from functools import partial
 
+import numpy as np
+
 from ...errors import ArgumentError
 from ...theory.arrays import Array
 from ..spectra.sea_state_values import steepness_warning, too_steep
@@ -21,6 +23,7 @@ _SHARES = r"(?i)%|percent|pct|prob|share|fraction|proportion|per (thousand|mille
 _EDGE = r"\b(upper|lower)[ -](class |bin |interval )?(limit|bound(ar(y|ie))?|edge)s?\b(?!\W*(of \w+\W*)?(is )?\d)"
 _WHOLES = (1, 100, 1000, 10_000, 100_000)
 _ROUNDING = 0.05  # of the whole
+_LOST, _HIGH = 0.5, 0.8  # of a class's total that its cells hold, and of the highest Hs
 _MOST_TOO_STEEP = 0.25  # a diagram that is filled in by a formula has impossible corners
 
 
@@ -73,6 +76,20 @@ def check_shares(reading: Reading, weights: Array, label: str, described: str) -
         reading.warn(
             f"The shares in {label} add up to {total:.4g}, not to 1 or 100, and are scaled to 1. Check that no row or "
             "column is missing."
+        )
+
+
+def check_highest_seas(reading: Reading, hs: Array, totals: Array, sums: Array) -> None:
+    """Rounded cells can lose the rarest seas, which set a design level. Each array has a value for each class of Hs."""
+    known = np.isfinite(totals)
+    hs, totals, sums = hs[known], totals[known], sums[known]
+    if not (totals.sum() > 0 and sums.sum() > 0):
+        return
+    is_lost = (sums / sums.sum() < _LOST * totals / totals.sum()) & (hs >= _HIGH * hs[totals > 0].max())
+    if is_lost.any():
+        reading.warn(
+            f"The totals hold seas with Hs up to {hs[is_lost].max():.3g} m that the cells lack, as where those are "
+            "rounded to 0. The cells are used, so rare waves come out too low. Save the diagram with more decimals."
         )
 
 

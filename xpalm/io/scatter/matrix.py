@@ -161,8 +161,9 @@ def _agree(totals: Array, sums: Array, are_called_totals: bool = True) -> bool:
 
 def _check_other_columns(
     reading: Reading, others: list[Column], body: list[Column], rows: Array, counts: Array
-) -> None:
-    """A column of counts whose class cannot be read must not pass for a total."""
+) -> list[Array]:
+    """A column of counts whose class cannot be read must not pass for a total. Gives the totals of the rows."""
+    totals = []
     for column in others:
         values = column.values[rows]
         is_total = _agree(values, counts.sum(axis=1), bool(_SUMMARY.search(column.header)))
@@ -173,11 +174,14 @@ def _check_other_columns(
             raise _unlabelled(column, int(rows[np.argmax(values > 0)]))
         if is_total or _SUMMARY.search(column.header):
             reading.assignment.ignored.add(column)
+        totals += [values] if is_total else []
+    return totals
 
 
 def _check_totals(
     reading: Reading, body: list[Column], labels: list[str], unlabelled: list[int], counts: Array
-) -> None:
+) -> tuple[list[Array], list[Array]]:
+    """Gives the totals that agree on the whole: those of the rows, and those of the columns."""
     stated = {
         f"on line {line}": np.array(
             [as_number(cells[c.number - 1].rstrip("% ")) if c.number <= len(cells) else np.nan for c in body]
@@ -194,10 +198,13 @@ def _check_totals(
     doubts = [
         f"{where} and the sums of their columns" for where, own in stated.items() if not _agree(own, counts.sum(axis=0))
     ]
-    if not _agree(np.array([classes.stated_share(label) for label in labels]), counts.sum(axis=1)):
+    in_labels = np.array([classes.stated_share(label) for label in labels])
+    if not _agree(in_labels, counts.sum(axis=1)):
         doubts.append("in the rows' labels and the sums of their rows")
     for doubt in doubts:
         reading.warn(f"The totals {doubt} disagree. The cells are used.")
+    of_columns = [*stated.values(), *(np.array([column.values[row] for column in body]) for row in unlabelled)]
+    return ([], []) if doubts else ([in_labels], of_columns)
 
 
 def _with_upper_edges(body: list[Column], unlabelled: list[int]) -> Array:
@@ -243,8 +250,10 @@ def read(file: InputFile, columns: Choices | None, period: str | None) -> xr.Dat
     rows, labels, unlabelled = _labels(reading, side, body)
     down, across = classes.centres(labels), _with_upper_edges(body, unlabelled)
     counts = classes.counts(body, rows)
-    _check_other_columns(reading, [c for c in spare if c not in body and c not in side], body, rows, counts)
-    _check_totals(reading, body, labels, unlabelled, counts)
+    in_columns = _check_other_columns(
+        reading, [c for c in spare if c not in body and c not in side], body, rows, counts
+    )
+    of_rows, of_columns = _check_totals(reading, body, labels, unlabelled, counts)
 
     corner = " ".join(c.header for c in table.columns if (c in side or c.number < body[0].number) and c not in body)
     below = table.notes.get(layout.first_line, "")
@@ -264,6 +273,10 @@ def read(file: InputFile, columns: Choices | None, period: str | None) -> xr.Dat
     has_percent_signs = "%" * any(column.cell_units == "%" for column in body)
     evidence.check_shares(reading, counts, "its cells", f"{corner} {has_percent_signs}")
     places = (side[0].label, "the header")
+    for totals in of_columns if is_turned else [*of_rows, *in_columns]:
+        evidence.check_highest_seas(
+            reading, hs[0] if is_turned else hs[:, 0], totals, counts.sum(axis=int(not is_turned))
+        )
     evidence.check_steepness(reading, hs, periods, counts, (places[is_turned], places[not is_turned]))
     return classes.diagram(hs.ravel(), periods.ravel(), counts.ravel(), kind)[0].assign_attrs(reading.account.attrs)
 
