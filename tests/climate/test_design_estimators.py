@@ -138,6 +138,11 @@ def test_sampled_crests_are_rices():
     assert (found.level.units, found.estimator, found.criterion) == ("m", "recorded_waves", "min_crest")
 
 
+def test_noise_far_in_the_tail_is_no_rise():
+    noisy = with_rate(lambda sea, level: np.where(rice(sea, level) < 1e-6, 5 * (level % 2 < 1), 1) * rice(sea, level))
+    np.testing.assert_allclose(xpalm.design_level(SEAS, noisy, "level", "1 year").level, crests().level[0], rtol=0.01)
+
+
 def test_a_rate_in_other_units():
     outputs = {"dangerous_rate": xpalm.Output("1/h", "rate", "time")}
     hourly = xpalm.estimator(arguments={"level": xpalm.Argument("ft")}, outputs=outputs, name="hourly")(
@@ -176,6 +181,18 @@ def test_an_estimator_that_fails_in_the_worst_seas_says_so():
     failing = with_rate(lambda sea, level: np.where(sea.hs > 8, np.nan, rice(sea, level)))
     with pytest.warns(xpalm.PalmWarning, match=f"NaN for some sea states, with Hs up to {HS.max():.3g} m"):
         xpalm.design_level(SEAS, failing, "level", "1 year")
+
+
+@pytest.mark.filterwarnings("error::xpalm.PalmWarning")
+def test_an_unconverged_rate_is_no_higher_than_one_below_it():
+    def wild(sea, level):
+        is_wild = (rice(sea, level) < 1e-10) & (rice(sea, level) > 1e-14) & (sea.hs > 5)
+        return {"dangerous_rate": np.where(is_wild, 1e-3, rice(sea, level)), "converged": ~is_wild}
+
+    outputs = {"dangerous_rate": xpalm.Output("1/s", "rate", "time"), "converged": xpalm.Output("1", "done", "all")}
+    estimator = xpalm.estimator(arguments={"level": xpalm.Argument("m", sign="positive")}, outputs=outputs)(wild)
+    found = xpalm.design_level(SEAS, costly(estimator), "level", PERIODS)
+    xr.testing.assert_allclose(found[LINES], crests()[LINES], rtol=0.005)
 
 
 def test_rates_that_have_not_converged_are_told():

@@ -100,7 +100,7 @@ def fitted(maxima: Array, rank: int) -> Tail:
 
 def _deviance(tails: Tail, fit: Tail) -> Array:
     likelihood = tails.log_likelihood()
-    best = np.max(likelihood, where=tails.shape >= fit.shape - _SPURIOUS, initial=fit.log_likelihood())
+    best = np.max(likelihood, where=tails.shape >= fit.shape - _SPURIOUS, initial=float(fit.log_likelihood()))
     return np.maximum(2 * (best - likelihood), 0)
 
 

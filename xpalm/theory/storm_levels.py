@@ -71,9 +71,10 @@ class Scatter(NamedTuple):
         """P(H > h), as ([tail,] level). At each Z, M must pass (h − width at 0 × Z) / (1 + growth × Z)."""
         deviates, weights = self.deviates[nodes], _WEIGHTS[nodes]
         needed = (levels[:, None] - self.width_at_zero * deviates) / np.maximum(1 + self.growth * deviates, 1e-6)
-        return sum(
-            weight * tail.share_above(own) for weight, own in zip(weights / weights.sum(), needed.T, strict=True)
-        )
+        chance = np.zeros(())
+        for weight, own in zip(weights / weights.sum(), needed.T, strict=True):
+            chance = chance + weight * tail.share_above(own)
+        return chance
 
 
 def storms_to_fit(years: float) -> int:

@@ -32,7 +32,17 @@ class Counter:
         self.is_unconverged = np.zeros(self.cases, bool)
         self.is_unanswered = np.zeros(site.size, bool)  # for each record, in a case that has answers
         self._draws = 0
-        self._known: dict[int, dict[float, Array]] = {}
+        self._known: dict[int, dict[float, Array]] = {}  # by record and level, as (case,)
+        self._unconverged: dict[tuple[int, float], Array] = {}  # the same, for the few that have any
+
+    def _capped(self, counts: Array, is_unconverged: Array, levels: Array) -> Array:
+        """A sampler's unconverged value can be far too high. It cannot be over a converged one at a lower level."""
+        caps = np.minimum.accumulate(np.where(is_unconverged, np.inf, counts), axis=-1)
+        counts = np.where(is_unconverged, np.minimum(counts, caps), counts)
+        if levels.size > 2 and levels[0] <= self.question.domain.start:  # a whole ladder, so no cap is lacking
+            is_telling = (counts > _TELLING[0]) & (counts < _TELLING[1])
+            self.is_unconverged |= np.any(is_unconverged & is_telling, axis=(0, 2))
+        return counts
 
     def counted(self, records: Array, density: Array, levels: Array) -> Array:
         """As (record, case, level), from these records' spectra."""
@@ -45,8 +55,9 @@ class Counter:
         self.is_unanswered[records] |= np.any(is_missing & self.is_answered[:, None], axis=(1, 2))
         counts = np.fmin(np.fmax(rates.values, 0), _MOST_RATE) * SECONDS_OF_A_COUNT  # and NaN becomes 0
         if rates.is_unconverged.any():
-            is_telling = (counts > _TELLING[0]) & (counts < _TELLING[1])
-            self.is_unconverged |= np.any(rates.is_unconverged & is_telling, axis=(0, 2))
+            counts = self._capped(counts, rates.is_unconverged, levels)
+            for place, level in np.argwhere(rates.is_unconverged.any(axis=1)):
+                self._unconverged[int(records[place]), float(levels[level])] = rates.is_unconverged[place, :, level]
         return counts
 
     def each(self, records: Array, levels: Array, doing: str = "") -> Iterator[tuple[Array, Array]]:
@@ -75,7 +86,14 @@ class Counter:
                 for place, row in zip(places, counts, strict=True):
                     self._known[group[place]] |= dict(zip(own, row.T, strict=True))
         rows = [[self._known[record][level] for level in levels.tolist()] for record in records.tolist()]
-        return np.array(rows).transpose(0, 2, 1)
+        counts = np.array(rows).transpose(0, 2, 1)
+        if not self._unconverged:
+            return counts
+        none = np.zeros(self.cases, bool)
+        flags = [
+            [self._unconverged.get((record, level), none) for level in levels.tolist()] for record in records.tolist()
+        ]
+        return self._capped(counts, np.array(flags).transpose(0, 2, 1), levels)
 
     def of_cases(self, records: Array) -> Callable[[Array], Array]:
         """For (record, case) of their numbers: from levels to each case's own counts, as (record, case, level)."""

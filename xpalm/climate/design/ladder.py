@@ -19,11 +19,12 @@ Counts = Callable[[Array], Array]
 _DOUBLINGS_AT_ONCE = 3
 _FARTHEST = 2.0**60  # a rate that has not fallen by then never will
 _RISE = 2.0  # a count this many times that of a lower level is no sampling noise
-_NOISE = 1e-3  # nor is one that rises by more than this
+_LEAST_RISE, _SHARE_OF_NOISE = 1e-3, 0.02  # unless it rises by less than this, or by this share of the greatest
 _FLAT = 0.25  # a drop in ln N that needs no level within it
 _WIDEST = 0.13  # of its level, so eight for each doubling; an exponential law is then off by 0.13² / 8 at most
 _STEEPEST = 4.0  # the drop in ln N within one stretch, where it is steepest
 _FINEST = 1 / 128  # of a case's range is the shortest stretch, which a rate that ends at a cliff comes down to
+_FINEST_IF_SAMPLED = 1 / 24  # its cliffs are noise, and each level costs
 _SLIGHTEST = 1e-5  # of the highest level; a case whose levels are all below that has none to speak of
 _KEPT_BELOW = 2  # levels under those that are needed, so that milder records can still be told apart
 
@@ -48,7 +49,8 @@ class _Rungs:
         self.levels = np.sort(joined)
 
     def rises(self) -> bool:
-        return bool(np.any(self.counts > _RISE * np.minimum.accumulate(self.counts, axis=-1) + _NOISE))
+        noise = _LEAST_RISE + _SHARE_OF_NOISE * self.counts.max(axis=-1, keepdims=True)
+        return bool(np.any(self.counts > _RISE * np.minimum.accumulate(self.counts, axis=-1) + noise))
 
 
 def _no_criterion(question: Question, what: str) -> ArgumentError:
@@ -102,7 +104,7 @@ def _needed(counts: Array, band: Band) -> tuple[Array, Array]:
     return has_begun & goes_on, drops
 
 
-def _too_long(levels: Array, counts: Array, band: Band) -> Array:
+def _too_long(levels: Array, counts: Array, band: Band, finest: float) -> Array:
     """Which stretches are to be halved: those that a case needs, and that break either of two rules.
 
     None is longer than `_WIDEST` of its level. And ln N drops by at most `_STEEPEST` within it, for any record. Only a
@@ -115,7 +117,7 @@ def _too_long(levels: Array, counts: Array, band: Band) -> Array:
         _STEEPEST * scale / np.max(drops / lengths * scale, axis=-1, keepdims=True, initial=1e-200)
         for scale in (1.0, sizes)
     )
-    for_the_drop = np.maximum(np.maximum(if_shifted, if_stretched), _FINEST * (is_needed @ lengths)[:, None])
+    for_the_drop = np.maximum(np.maximum(if_shifted, if_stretched), finest * (is_needed @ lengths)[:, None])
     is_too_long = is_needed & (lengths > np.minimum(for_the_drop, _WIDEST * sizes))
     slightest = _SLIGHTEST * np.max(sizes, where=is_needed.any(axis=0), initial=0)
     return is_too_long.any(axis=0) & (lengths > max(slightest, 1e-10))
@@ -134,11 +136,12 @@ def ladder(counts_at: Counts, question: Question, band: Band, levels: Array | No
 
     Without `levels` it searches from the start, and keeps only what is needed. Given some, it only adds to them.
     """
+    finest = _FINEST_IF_SAMPLED if "converged" in question.estimator.outputs else _FINEST
     rungs = _Rungs(counts_at, _first_two(question.domain) if levels is None else levels)
     _reach_up(rungs, question, band)
     if not rungs.rises():
         _reach_down(rungs, question, band)
-    while not rungs.rises() and np.any(is_too_long := _too_long(rungs.levels, rungs.counts, band)):
+    while not rungs.rises() and np.any(is_too_long := _too_long(rungs.levels, rungs.counts, band, finest)):
         rungs.add((rungs.levels[:-1] + np.diff(rungs.levels) / 2)[is_too_long])
     if rungs.rises():
         raise _no_criterion(question, "rises with it")

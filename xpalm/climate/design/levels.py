@@ -27,6 +27,8 @@ _SEPARATION, _DURATION = "48 h", "3 h"
 _SHORTEST_ON_THE_CURVE = 0.25  # years; about the threshold of the fit
 _BEYOND_ON_THE_CURVE = 3.0  # times the longest period that is asked for, or 100 years
 _POINTS_OF_THE_CURVE = 41
+_RTOL = 0.1  # of a sampled rate; that is under 1 % in a level, and the errors of many records average out
+_ATOL_OF_A_CELL = 1e-12  # of a probability, since one cell may stand for most of a century's 4e8 waves
 _LEAST_TIME = 600.0  # s, of a sea state or between storms
 _RECORDS_OF_A_CHUNK = 2048  # of a file that was opened without chunks
 
@@ -188,7 +190,8 @@ def design_level(
 
     with cautions.each_warning_once():
         spectra = _standard(seas)
-        question = Question.of(estimator, criterion, arguments)
+        question = Question.of(estimator, criterion, arguments).with_accuracy(rtol=_RTOL)
+        question = question if is_a_series else question.with_accuracy(atol=_ATOL_OF_A_CELL)
         weights = labelled_weights(weights)
         question, template = with_arguments_from(weights, question, spectra).posed(spectra)
         result.check_names(template, periods)

@@ -20,8 +20,6 @@ from ..return_levels import CIRCUMSTANCES
 
 RECORD, LEVEL = "xpalm_record", "xpalm_level"  # dimensions that no user's array has
 
-_RTOL = 0.1  # of a sampled rate; that is under 1 % in a level, and the errors of many records average out
-_ATOL = 1e-12  # of a probability; a century has about 4e8 waves
 _JUST_ABOVE = 1e-12  # stands for a level of 0, at which a formula may divide by it
 
 
@@ -134,12 +132,13 @@ class Question:
         _check_criterion(estimator, criterion, given)
         if "pool" in given and "pool" in estimator.keywords:
             raise ArgumentError("design_level pools the sea states itself. Leave pool out.")
-        if estimator.guess:  # a plugin's accuracy may mean something else
-            given = {
-                name: own for name, own in (("rtol", _RTOL), ("atol", _ATOL)) if name in estimator.arguments
-            } | given
         held = {name: _held(value, estimator.arguments.get(name)) for name, value in given.items()}
         return cls(estimator, criterion, held, {})
+
+    def with_accuracy(self, **settings: float) -> "Question":
+        """For xpalm's own samplers, unless the user has set them. A plugin's may mean something else."""
+        own = {name: value for name, value in settings.items() if name in self.estimator.arguments}
+        return replace(self, arguments=own | self.arguments) if self.estimator.guess else self
 
     @property
     def domain(self) -> Domain:
