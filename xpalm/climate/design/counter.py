@@ -31,6 +31,7 @@ class Counter:
         self.is_answered = np.zeros(self.cases, bool)  # with a number, for any record
         self.is_unconverged = np.zeros(self.cases, bool)
         self.is_unanswered = np.zeros(site.size, bool)  # for each record, in a case that has answers
+        self.negligible = 0.0  # a count; once a record's has fallen below it, no higher level is computed
         self._draws = 0
         self._known: dict[int, dict[float, Array]] = {}  # by record and level, as (case,)
         self._unconverged: dict[tuple[int, float], Array] = {}  # the same, for the few that have any
@@ -79,6 +80,8 @@ class Counter:
         lacking: dict[tuple[float, ...], list[int]] = {}
         for record in records.tolist():
             known = self._known.setdefault(record, {})
+            ended = min((level for level, own in known.items() if own.max() < self.negligible), default=np.inf)
+            known |= {level: np.zeros(self.cases) for level in levels.tolist() if level > ended and level not in known}
             if own := tuple(level for level in levels.tolist() if level not in known):
                 lacking.setdefault(own, []).append(record)
         for own, group in lacking.items():

@@ -114,6 +114,7 @@ def summed(counter: Counter, search: Search, levels: Array, survey: Survey, chan
     """
     records, features = search.timeline.records, features_of(survey, changes)
     known = _first_records(search, survey, changes)
+    counter.negligible = search.band.least
     while True:
         counts = counter.at(records[known], levels, "Counting the storms' waves")
         sums, ends, urgency = [], [], np.zeros(records.size)
