@@ -10,6 +10,9 @@ from scipy.signal import lfilter
 
 import xpalm
 from xpalm.climate.design import series
+from xpalm.climate.design.counter import Counter
+from xpalm.climate.design.question import Question
+from xpalm.climate.design.sites import Site
 
 PERIODS = ["1 year", "50 year"]
 LINES = ["level", "lower", "all_waves_level"]
@@ -136,6 +139,16 @@ def test_sampled_crests_are_rices():
     for name in LINES:
         np.testing.assert_allclose(found[name], crests()[name], rtol=0.007)
     assert (found.level.units, found.estimator, found.criterion) == ("m", "recorded_waves", "min_crest")
+
+
+def test_nothing_below_zero_is_not_taken_for_nothing_above_it():
+    seas = SEAS.palm.standardize()
+    question, _ = Question.of(with_rate(rice, sign="any"), "level", {}).posed(seas)
+    counter, worst = Counter(Site(seas, {}, ["time"], print), question), np.array([HS.argmax()])
+    counter.negligible = 1e-4
+    counter.at(worst, np.array([-64.0, 64]))
+    expected = 3 * 3600 * rice(seas.isel(time=worst[0]).palm.moments(), 8.0).item()
+    np.testing.assert_allclose(counter.at(worst, np.array([8.0, 65])).ravel(), [expected, 0])
 
 
 def test_noise_far_in_the_tail_is_no_rise():

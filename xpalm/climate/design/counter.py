@@ -80,7 +80,9 @@ class Counter:
         lacking: dict[tuple[float, ...], list[int]] = {}
         for record in records.tolist():
             known = self._known.setdefault(record, {})
-            ended = min((level for level, own in known.items() if own.max() < self.negligible), default=np.inf)
+            # Below 0, a formula that is not meant for it may give nothing too.
+            negligible = (level for level, own in known.items() if level > 0 and own.max() < self.negligible)
+            ended = min(negligible, default=np.inf)
             known |= {level: np.zeros(self.cases) for level in levels.tolist() if level > ended and level not in known}
             if own := tuple(level for level in levels.tolist() if level not in known):
                 lacking.setdefault(own, []).append(record)
