@@ -88,9 +88,9 @@ def _default_skewness(sea: Sea, allotment: Allotment | None) -> tuple[Array, Arr
 def _counted(sea: Sea, arguments: Mapping[str, Any], allotment: Allotment | None) -> dict[str, Array]:
     from ..numerics import whole_cases
 
-    solver: whole_cases.Solver = whole_cases.plain_shares
+    solver: whole_cases.Solver = whole_cases.plain_probabilities
     if compiles():
-        from ..numerics.sampler.shares import shares as solver
+        from ..numerics.sampler.probabilities import probabilities as solver
     _warn_of_a_limit_below_the_sea(sea, arguments["limit"])
     skewness = reported = arguments["skewness"]
     if skewness is None:

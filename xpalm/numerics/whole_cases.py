@@ -63,8 +63,8 @@ def _plain(case: Case, options: Options, speed: float, criteria: Criteria) -> Ca
     return partial(whole_waves.probability, line, criteria, None if in_time else speed, options.side, case.skewness)
 
 
-def plain_shares(cases: list[Case], options: Options) -> Iterator[Array]:
-    """As `sampler.shares.shares`, from the plain version."""
+def plain_probabilities(cases: list[Case], options: Options) -> Iterator[Array]:
+    """As `sampler.probabilities.probabilities`, from the plain version."""
     for case in cases:
         result = np.empty((3, case.speeds.size, len(case.levels)))
         rtol, seed = (case.part.rtol, case.part.seed) if case.part else (options.rtol, options.seed)

@@ -10,7 +10,7 @@ from ...theory.arrays import Array
 from ..compiled.compiling import helper, inlined, keep_small
 from ..compiled.lanes import load, maximum, minimum, store
 from ..compiled.rows import add_scaled
-from ..pulling import NO_PULL, pull
+from ..truncated_normal import NO_PULL, pull
 from .conditioning import FIRST_NORMAL, TAU
 from .records import Sites
 from .sites import GUIDE, NEVER_BINDING, TROUGH

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ...theory.arrays import Array
 from ..compiled.compiling import helper, keep_small, step
 from ..compiled.lanes import WIDTH, Lanes, if_above, load, maximum, minimum, splat, sqrt, store, total
-from ..pulling import pull
+from ..truncated_normal import pull
 from .narrowing import LINEAR, MEAN
 from .records import Proposal, Sites
 from .sites import CREST, GUIDE, NEVER_BINDING, RISE, SLOPE, TROUGH

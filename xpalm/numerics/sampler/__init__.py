@@ -2,7 +2,7 @@
 
 A *course* is a heading with a speed, and a *level* a least height with a least crest. For one record:
 
-1. `shares` gathers the courses and levels that can share their samples into one question.
+1. `probabilities` gathers the courses and levels that can share their samples into one question.
 2. `views` gives the line that waves are measured along. Along the wave there is one for each place of the rule over
    the `directions`. Each line is a stratum (`strata`), with the steps 3 to 6.
 3. `profiles` writes the surface along the line as rows on independent normals, given that it is 0 at the ship.

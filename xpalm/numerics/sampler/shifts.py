@@ -14,7 +14,7 @@ from ..compiled.compiling import entry_point, helper, inlined, keep_small
 from ..compiled.lanes import maximum, minimum
 from ..compiled.rows import add_scaled, dot
 from ..compiled.scratch import doubles, integers
-from ..pulling import pull
+from ..truncated_normal import pull
 from .profiles import Profiles
 from .targets import MOST_TILT, Target
 

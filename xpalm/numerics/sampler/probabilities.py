@@ -82,7 +82,7 @@ def _what_is_shared(number: int, case: Case, options: Options) -> tuple[Any, ...
     return axis, case.cells, case.part and case.part.seed, *asked
 
 
-def shares(cases: list[Case], options: Options) -> list[Array]:
+def probabilities(cases: list[Case], options: Options) -> list[Array]:
     """For each case: probability, error and convergence, as (3, speed, level)."""
     sharing: dict[tuple[Any, ...], list[int]] = {}
     for number, case in enumerate(cases):
