@@ -7,33 +7,79 @@ import numpy as np
 from ...theory.arrays import Array
 from ...theory.sea import Sea
 from ..layout import Layout
-from ..lines import IN_SPACE, Lines
-from .jobs import Integrator
+from ..lines import Lines
+from .integrator import Integrator
+
+# The groups of `Layout`, after that of the cases.
+_SPEEDS = 1
+_FIRST_POINTS = 2
 
 
 class Cases:
-    """The usable cases of a broadcast. Group 1 is the speeds, and each of `points` is one further group."""
+    """A broadcast, flattened into cases, speeds and points. Cases with a missing sea or criterion are left out.
+
+    Parameters
+    ----------
+    speed
+        None counts the waves in space.
+    criteria
+        Arguments of which each value makes a case of its own.
+    points
+        Arguments whose values share one case's work, such as the heights of a density.
+
+    Attributes
+    ----------
+    criteria
+        Each as (case,).
+    points
+        Each as (case, its own points).
+    wanted
+        As (case, speed): False for a missing speed.
+    integrator
+        For these cases.
+    """
 
     def __init__(
-        self, sea: Sea, speed: Array | None, own: Sequence[Array], *points: Array, rtol: float, seed: int
+        self,
+        sea: Sea,
+        speed: Array | None,
+        *,
+        criteria: Sequence[Array] = (),
+        points: Sequence[Array] = (),
+        rtol: float,
+        seed: int,
     ) -> None:
-        speed = np.array(IN_SPACE) if speed is None else speed
-        self.layout = Layout([sea.shape, *(a.shape for a in own)], [speed.shape], *([a.shape] for a in points))
-        usable_sea = np.broadcast_to(sea.lambda20 > 0, sea.shape).ravel()
-        sea_of_case = self.layout.flat(sea._numbers)
-        flat_own = [self.layout.flat(a) for a in own]
-        self._usable = usable_sea[sea_of_case] & ~np.any([np.isnan(a) for a in flat_own], axis=0)
-        self.own = [a[self._usable] for a in flat_own]
-        self.points = [self.layout.flat(a, 2 + g)[self._usable] for g, a in enumerate(points)]
-        speeds = self.layout.flat(speed, 1)[self._usable]
-        self.wanted = np.isfinite(speeds)
-        along = ((cells, heading) for _, cells, heading in sea._cells(sea.lambda20 > 0))
-        row = (np.cumsum(usable_sea) - 1)[sea_of_case[self._usable]]
-        self.integrator = Integrator(Lines.along(along), row, np.where(self.wanted, speeds, 0.0), rtol, seed)
+        given_speeds = np.zeros(()) if speed is None else speed
+        case_shapes = [sea.shape, *(values.shape for values in criteria)]
+        layout = Layout(case_shapes, [given_speeds.shape], *([values.shape] for values in points))
 
-    def restored(self, values: Array, *groups: int) -> Array:
-        """From (usable case, speed, *groups) to the arguments' shape, with NaN for what could not be computed."""
-        wanted = self.wanted.reshape(self.wanted.shape + (1,) * len(groups))
+        has_waves = sea.lambda20 > 0
+        usable_seas = np.broadcast_to(has_waves, sea.shape).ravel()
+        sea_of_case = layout.flat(sea._numbers)
+        flat_criteria = [layout.flat(values) for values in criteria]
+        usable = usable_seas[sea_of_case] & ~np.any([np.isnan(values) for values in flat_criteria], axis=0)
+
+        self._layout = layout
+        self._usable = usable
+        self.criteria = [values[usable] for values in flat_criteria]
+        self.points = [layout.flat(values, _FIRST_POINTS + n)[usable] for n, values in enumerate(points)]
+        speeds = layout.flat(given_speeds, _SPEEDS)[usable]
+        self.wanted = np.isfinite(speeds)
+
+        row_of_sea = np.cumsum(usable_seas) - 1  # only the usable seas get a row of the lines
+        self.integrator = Integrator(
+            lines=Lines.along((cells, heading) for _, cells, heading in sea._cells(has_waves)),
+            sea=row_of_sea[sea_of_case[usable]],
+            speeds=np.where(self.wanted, speeds, 0.0),
+            in_space=speed is None,
+            rtol=rtol,
+            seed=seed,
+        )
+
+    def restored(self, values: Array) -> Array:
+        """From (case, speed), and any axes of the points, to the arguments' shape. What was left out is NaN."""
+        point_axes = values.ndim - self.wanted.ndim
+        wanted = self.wanted.reshape(self.wanted.shape + (1,) * point_axes)
         full = np.full((self._usable.size, *values.shape[1:]), np.nan)
         full[self._usable] = np.where(wanted, values, np.nan)
-        return self.layout.restored(full, (1, *groups))
+        return self._layout.restored(full, (_SPEEDS, *range(_FIRST_POINTS, _FIRST_POINTS + point_axes)))

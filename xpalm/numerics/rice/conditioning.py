@@ -1,63 +1,126 @@
-"""Conditioning the profile on a zero crossing.
+"""Conditioning the profile on a zero crossing: W(y) = 0.
 
-The result is rows (column, row): first the points of the profile, then −W_x and W_t at the crossing. Column 0
-multiplies the standardised height τ, column 1 is a constant, and the others multiply standard normals.
+The result is one matrix `conditioned`, as (column, variable). Its variables are the profile's points, and then the fall
+and the rise at the crossing; `variables_of` names them. Each is
+
+    conditioned[TAU] × τ + conditioned[CONSTANT] + Σ conditioned[column] × x[column],
+
+with the sum from FIRST_NORMAL on. τ is the height, in its standard deviations given the crossing. τ and the x are
+independent standard normals.
 """
 
 import math
+from typing import NamedTuple
 
 from ...theory.arrays import Array
-from ..compiled.compiling import allocating, keep_small
+from ..compiled.compiling import allocating, inlined, keep_small
+from ..compiled.lanes import minimum
 from ..compiled.rows import add_scaled
 from ..compiled.scratch import doubles
-from .factor import FIRST_SHAPE, HEIGHT, MID_LEVEL, OPEN_RISE
+from .factorisation import ELEVATION, FALL, FIRST_SHAPE, HEIGHT, MID_LEVEL, OPEN_RISE, RISE
 
-TAU, CONSTANT, FIRST_NORMAL = 0, 1, 2
+# The columns after conditioning. They take the places of `factorisation`'s, so that all is done within one matrix.
+TAU = HEIGHT
+CONSTANT = MID_LEVEL
+FIRST_NORMAL = OPEN_RISE
+
+
+class Variables(NamedTuple):
+    """Places on the axis `variable`. The profile's points run from `crest` to `trough`."""
+
+    crest: int  # −W_xx(−a)
+    trough: int  # W_xx(a)
+    fall: int  # −W_x(y)
+    rise: int  # W_t(y)
+
+
+@inlined
+def variables_of(conditioned: Array) -> Variables:
+    count = conditioned.shape[1]
+    return Variables(crest=0, trough=count - 3, fall=count - 2, rise=count - 1)
 
 
 @allocating
-def _eliminate(shape: Array, crossing: Array, pivot: int, rows: Array) -> float:
-    """Reflects the normals so that W at the crossing depends on the one in `pivot` only. Returns its coefficient."""
+def _reflect(profile: Array, at_crossing: Array, pivot: int, conditioned: Array) -> float:
+    """Fills `conditioned` with all the variables, on new normals of which W(y) holds only the one in column `pivot`.
+
+    That is a Householder reflection, which leaves standard normals standard. It spares the columns HEIGHT and, unless
+    that is the pivot, MID_LEVEL. Returns W(y)'s coefficient on the pivot.
+
+    Parameters
+    ----------
+    profile
+        `Profile.coefficients`, as (column, point).
+    at_crossing
+        From `variables_at`, as (variable, column). Its row ELEVATION is overwritten from the pivot on.
+    """
     keep_small()
-    columns, points = shape.shape
-    first = min(pivot, OPEN_RISE)
-    for c in range(columns):
-        for i in range(points):
-            rows[c, i] = shape[c, i]
-        rows[c, points], rows[c, points + 1] = crossing[1, c], crossing[2, c]
-    square = 1e-300
-    for c in range(first, columns):
-        square += crossing[0, c] ** 2
-    length = math.sqrt(square) if crossing[0, pivot] > 0 else -math.sqrt(square)
-    crossing[0, pivot] += length
-    overlap = doubles(1, points + 2)
-    for c in range(first, columns):
-        add_scaled(overlap, 0, crossing[0, c] / (length * crossing[0, pivot]), rows, c)
-    for c in range(first, columns):
-        add_scaled(rows, c, -crossing[0, c], overlap, 0)
+    columns, points = profile.shape
+    variables = variables_of(conditioned)
+    for column in range(columns):
+        for point in range(points):
+            conditioned[column, point] = profile[column, point]
+        conditioned[column, variables.fall] = at_crossing[FALL, column]
+        conditioned[column, variables.rise] = at_crossing[RISE, column]
+
+    # The mirror's normal is m = w + length × e, for W(y)'s coefficients w and the pivot's unit vector e.
+    first = minimum(pivot, OPEN_RISE)
+    mirror = at_crossing[ELEVATION]
+    square = 1e-300  # so that the length is never 0
+    for column in range(first, columns):
+        square += mirror[column] ** 2
+    length = math.sqrt(square) if mirror[pivot] > 0 else -math.sqrt(square)  # the sign that does not cancel
+    mirror[pivot] += length
+
+    # Each variable's coefficients c become c − m × 2 (m · c) / |m|², where |m|² = 2 × length × m[pivot].
+    along_mirror = doubles(1, conditioned.shape[1])
+    for column in range(first, columns):
+        add_scaled(along_mirror, 0, mirror[column] / (length * mirror[pivot]), conditioned, column)
+    for column in range(first, columns):
+        add_scaled(conditioned, column, -mirror[column], along_mirror, 0)
     return -length
 
 
 @allocating
-def given_crossing(shape: Array, crossing: Array, rows: Array) -> tuple[float, float]:
-    """With the height left free. Returns the density of W at zero, and τ per standard deviation of H."""
+def given_crossing(profile: Array, at_crossing: Array, conditioned: Array) -> tuple[float, float]:
+    """Fills `conditioned`, with the height left free. Returns the density of W(y) at 0, in 1/m, and the stretch.
+
+    After the reflection, W(y) = b h + c x, with h the height in its standard deviations and x one normal. So W(y) = 0
+    forces x = −ratio × h, with ratio = b / c. That narrows the height's density to φ(τ), for τ = stretch × h and
+    stretch = √(1 + ratio²).
+    """
     keep_small()
-    level = _eliminate(shape, crossing, MID_LEVEL, rows)
-    ratio = crossing[0, HEIGHT] / level
+    pivot = MID_LEVEL
+    on_pivot = _reflect(profile, at_crossing, pivot, conditioned)
+    ratio = at_crossing[ELEVATION, HEIGHT] / on_pivot
     stretch = math.sqrt(1 + ratio * ratio)
-    for i in range(rows.shape[1]):
-        rows[TAU, i] = (rows[HEIGHT, i] - ratio * rows[MID_LEVEL, i]) / stretch
-        rows[CONSTANT, i] = 0.0
-    return 1 / (math.sqrt(2 * math.pi) * abs(level) * stretch), stretch
+
+    for variable in range(conditioned.shape[1]):
+        conditioned[TAU, variable] = (conditioned[HEIGHT, variable] - ratio * conditioned[pivot, variable]) / stretch
+        conditioned[CONSTANT, variable] = 0.0
+    return 1 / (math.sqrt(2 * math.pi) * abs(on_pivot) * stretch), stretch
 
 
 @allocating
-def given_both_extrema(shape: Array, crossing: Array, height: float, mid_level: float, rows: Array) -> float:
-    """With H and M given, in standard deviations. Returns the density of those two and of W at zero."""
+def given_both_extrema(
+    profile: Array, at_crossing: Array, height: float, mid_level: float, conditioned: Array
+) -> float:
+    """Fills `conditioned`, with H and M given in their standard deviations. Nothing then depends on τ.
+
+    W(y) = 0 forces one more normal to a value, and all three go into the constant. Returns the joint density of the
+    two standardised values and of W(y) at 0, in 1/m.
+    """
     keep_small()
-    level = _eliminate(shape, crossing, FIRST_SHAPE, rows)
-    forced = -(crossing[0, HEIGHT] * height + crossing[0, MID_LEVEL] * mid_level) / level
-    for i in range(rows.shape[1]):
-        rows[CONSTANT, i] = rows[HEIGHT, i] * height + rows[MID_LEVEL, i] * mid_level + rows[FIRST_SHAPE, i] * forced
-        rows[TAU, i] = rows[FIRST_SHAPE, i] = 0.0
-    return math.exp(-0.5 * (height**2 + mid_level**2 + forced**2)) / ((2 * math.pi) ** 1.5 * abs(level))
+    pivot = FIRST_SHAPE
+    on_pivot = _reflect(profile, at_crossing, pivot, conditioned)
+    forced = -(at_crossing[ELEVATION, HEIGHT] * height + at_crossing[ELEVATION, MID_LEVEL] * mid_level) / on_pivot
+
+    for variable in range(conditioned.shape[1]):
+        conditioned[CONSTANT, variable] = (
+            conditioned[HEIGHT, variable] * height
+            + conditioned[MID_LEVEL, variable] * mid_level
+            + conditioned[pivot, variable] * forced
+        )
+        conditioned[TAU, variable] = 0.0
+        conditioned[pivot, variable] = 0.0
+    return math.exp(-0.5 * (height**2 + mid_level**2 + forced**2)) / ((2 * math.pi) ** 1.5 * abs(on_pivot))

@@ -1,98 +1,67 @@
-"""The named records that the kernel works on. The work space is allocated once for each job."""
+"""What the kernel is given, and what it fills. The package's docstring explains the axes."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ...theory.arrays import Array
-
-MASS, HEIGHT_MOMENT, FIRST_POINT = 0, 1, 2  # channels; the densities at the points follow, and then the tails
-VALUE, VARIANCE = 0, 1
+from .crossing_rule import HalfRules
 
 
 class Seas(NamedTuple):
-    """As in `Lines`. `progress` steers the merging of bins."""
+    """The spectra along their headings, as in `lines.Lines`."""
 
-    variance: Array
-    flux: Array
-    progress: Array
-    top: Array
-    lambda02: Array
-    ripple_wavenumber: Array
+    variance: Array  # (sea, bin), in m²
+    flux: Array  # (sea, bin): the variance times the signed angular frequency
+    progress: Array  # (sea, edge of a bin): see `spectral_nodes.progress_of`
+    top: Array  # (sea,): the wavenumber at the last bin's end, in rad/m
+    lambda02: Array  # (sea,): the variance of W_t
+    ripple_wavenumber: Array  # (sea,), in rad/m
 
 
 class Jobs(NamedTuple):
-    """One row for each job. Where `crest_distance` is positive, both extrema are given and `lowest_height` is H."""
+    """The jobs of one round. The kernel changes `refinements` and `finished`, and only reads the rest."""
 
-    sea: Array
-    case: Array
-    stream: Array
-    length: Array
-    lowest_height: Array
-    crest_distance: Array
-    mid_level: Array
-    share: Array  # its weight in an integral over half-lengths, or 0
-    heights: Array
-    # These have a column for each speed.
-    speeds: Array
-    guides: Array
-    levels: Array  # of the rule over the crossing; the kernel leaves −1 − level for a speed that it has done
-    batches: Array
-    negligible: Array
+    # As (job,).
+    sea: Array  # its row in `Seas`
+    case: Array  # its row in `Totals.largest_term`
+    stream: Array  # picks its random numbers
+    half_length: Array
+    lowest_height: Array  # where its integrals over the height begin; with `extrema_given`, the height itself
+    crest_distance: Array  # from the crest to the crossing; used only with `extrema_given`
+    mid_level: Array  # used only with `extrema_given`
+    weight: Array  # in the rule over half-lengths, in m; used only with `in_integral`
+
+    heights: Array  # (job, height): where the density is wanted
+
+    # As (job, speed).
+    speeds: Array  # in m/s; not used with `in_space`
+    is_guided: Array  # whether the ship outruns the waves, so that its proposal is fitted for a guide speed
+    guide_speeds: Array  # see `outrunning.guides`
+    refinements: Array  # of the rule over the crossing: the first to try, and afterwards the one that was used
+    finished: Array  # whether the kernel is done with it
+    batches: Array  # of samples, at the crossing that matters most; with none, the speed is left out
+    negligible: Array  # a crossing that cannot add more than this to the mass is not sampled
 
 
 class Settings(NamedTuple):
+    """What holds for all the jobs of one call."""
+
+    in_space: bool  # (7.7) in place of (7.12)
+    extrema_given: bool  # the crossing, the height and the mid-level are fixed, and not integrated over
+    in_integral: bool  # only the weighted sum over a case's jobs matters, so its small terms need little care
     seed: np.uint64
     fineness: float
-    crowding: float  # of the profile's points, beyond what the fineness calls for
-    tolerance: float
-    rules: Array
-    sobol: Array
+    crowding: float  # how many times closer the profile's points are than the fineness calls for
+    tolerance: float  # of the rule over the crossing, relative to the mass
+    rules: HalfRules
+    sobol: Array  # see `sobol.sobol_table`
 
 
 class Totals(NamedTuple):
-    """What the kernel fills."""
+    """What the kernel fills. The sums are f × the rate of all waves: `integrator` divides by that."""
 
-    sums: Array  # (job, speed, VALUE or VARIANCE, channel)
-    rarity: Array  # of each job: its lowest height, in standard deviations
-    largest: Array  # (case, speed): the largest term of each integral so far; beside it, a job may need little work
-
-
-class Deviations(NamedTuple):
-    """Of the four variables that are conditioned on, each given those before it."""
-
-    even_slope: float
-    odd_slope: float
-    height: float
-    mid_level: float
-
-
-class Sites(NamedTuple):
-    """The conditions that steer the samples, each u = direction · x + offset > 0, and the Gaussian fitted to them."""
-
-    directions: Array  # (site, column), of unit length
-    offsets: Array
-    lengths: Array  # that the directions had
-    gram: Array
-    precisions: Array
-    covariance: Array  # of the sites, once the precisions act
-    fit: Array
-
-
-class Proposal(NamedTuple):
-    """The Gaussian that samples are drawn from, with one speed in each lane."""
-
-    mix: Array  # (2, lane): the third factor of the weight is mix[0] × slope + mix[1] × rise
-    centre: Array  # (column, lane)
-    root: Array  # of the covariance, which all lanes share
-    bound: Array  # on each lane's expected weight
-    batches: Array
-
-
-class Channels(NamedTuple):
-    """What is tallied at one crossing."""
-
-    taus: Array  # the heights, standardised
-    factors: Array  # the Gaussian factors that the samples leave out
-    results: Array  # (lane and channel, replicate)
-    masses: Array  # (lane and VALUE or VARIANCE, crossing)
+    value: Array  # (job, speed, channel)
+    variance: Array  # of each value's error
+    standard_height: Array  # (job,): the lowest height, in standard deviations of H between two level points
+    largest_term: Array  # (case, speed): the largest weight × mass so far, with `in_integral`

@@ -1,7 +1,16 @@
-"""The expectation in (7.7) and (7.12) at one crossing, for up to sixteen speeds and any number of heights.
+"""The expectation in (7.7) and (7.12) at one crossing, by importance sampling. A lane is a sample here.
 
-For one sample of the normals every sign condition is a bound on τ, so together they are an interval, and on it the
-weight is a cubic. All speeds and heights share the samples.
+For one sample of the normals x, every variable is a line in τ. So each sign condition bounds τ from one side, and
+together they leave an interval. On it, the weight is a cubic. The sample's estimate of the density at τ is
+
+    likelihood ratio of x × cubic(τ) × φ(τ)    inside the interval, and 0 outside.
+
+With x = centre + R z and standard normals z, the ratio of the true density of x to the proposal's is
+
+    det R × exp(−|centre|² / 2) × exp(|z|² / 2 − |R z|² / 2 − centre · R z).
+
+Only the last factor varies with the sample. The first two, and φ at each channel's own τ, could underflow in single
+precision. They are left to `crossing` and `tally`.
 """
 
 from typing import NamedTuple
@@ -12,209 +21,327 @@ from ...theory.arrays import Array
 from ..compiled.compiling import allocating, helper, inlined, keep_small, step
 from ..compiled.keys import mixed
 from ..compiled.lanes import WIDTH, Lanes, exp, if_above, load, maximum, minimum, splat, sqrt, store, total
-from ..compiled.scratch import doubles, integers, singles
-from .conditioning import CONSTANT, FIRST_NORMAL, TAU
-from .narrowing import narrow
-from .points import draw
-from .records import FIRST_POINT, HEIGHT_MOMENT, MASS, Channels, Proposal
+from ..compiled.scratch import integers, singles
+from .channels import FIRST_DENSITY, HEIGHT_MOMENT, MASS
+from .conditioning import CONSTANT, FIRST_NORMAL, TAU, variables_of
+from .expectation_propagation import narrow
+from .sobol import draw
+from .workspace import REPLICATES, Proposal, Tally, vector
 
-REPLICATES = 4
-_FAR = 60.0  # no τ counts beyond this
-_UNDERFLOW = 13.0  # φ is below 1e-36 from here
-_TAIL = 15.0  # the normal density is followed until it has fallen by e^-15
-_LEGENDRE = np.polynomial.legendre.leggauss(8)
-_NODES, _WEIGHTS = ((_LEGENDRE[0] + 1) / 2).astype(np.float32), (_LEGENDRE[1] / 2).astype(np.float32)
+TAU_OF_GIVEN_EXTREMA = 1.0  # see `_fill_forms`
+
+_FARTHEST_TAU = 60.0  # stands for no upper bound; φ is 0 there even in double precision
+_UNDERFLOW_TAU = 13.0  # φ is below 1e-36 from here, and the density is left at 0
+_TAIL = 15.0  # an integral over τ follows φ until that has fallen by e^-15, to 3e-7
+
+# A variable that hardly depends on τ gives a bound that is far away on one side or the other. These keep it finite.
+_LEAST_SLOPE = 1e-9
+_LEAST_PASSING_SLOPE = 1e-20
+
+# The Gauss-Legendre rule on (0, 1) for the integrals over τ.
+_LEGENDRE_NODES, _LEGENDRE_WEIGHTS = np.polynomial.legendre.leggauss(8)
+_NODES = ((_LEGENDRE_NODES + 1) / 2).astype(np.float32)
+_WEIGHTS = (_LEGENDRE_WEIGHTS / 2).astype(np.float32)
+
+_FORMS_AT_ONCE = 4  # so many sums keep the processor busy, since they do not wait for each other
+
+# The weight's forms, which follow the bounds.
+_CREST = 0
+_TROUGH = 1
+_FALL = 2
+_RISE = 3
+_WEIGHT_FORMS = 4
+
+
+class _Forms(NamedTuple):
+    """All that is linear in the normals, in single precision: the bounds on τ, and then the weight's four variables.
+
+    A form's value for a sample is `at_centre` for its speed, plus `of_samples`, which all the speeds share.
+    """
+
+    coefficients: Array  # (column, form)
+    is_lower: Array  # (bound,): 1 for a lower bound on τ, and 0 for an upper one
+    at_centre: Array  # (form, member): the constant + coefficients · centre
+    of_samples: Array  # (form, sample): coefficients · R z, for the batch in hand
+
+
+class _Line(NamedTuple):
+    """One factor of the weight: slope × τ + intercept."""
+
+    slope: Lanes
+    intercept: Lanes
+
+
+class _Weight(NamedTuple):
+    """(7.5) or (7.10) as a function of τ: the product of three lines between `low` and `high`, and 0 outside."""
+
+    low: Lanes
+    high: Lanes
+    crest: _Line
+    trough: _Line
+    passing: _Line
 
 
 @allocating
-def _single_precision(rows: Array, fixed_height: bool, scaled: Array, rising: Array) -> None:
-    """Turns the profile's rows, and the crossing's slope, into bounds on τ. The weight's four rows follow them."""
+def _fill_forms(conditioned: Array, extrema_given: bool, forms: _Forms) -> None:
+    """Fills `coefficients` and `is_lower`. There is a bound for each of the profile's points, and for the crossing.
+
+    A variable α τ + β is positive where τ is above −β / α if α > 0, and below that if α < 0.
+
+    With `extrema_given` no variable depends on τ. To use the same code, β > 0 is then written τ > 1 − β, and the
+    density is read at τ = 1.
+    """
     keep_small()
-    columns, points = rows.shape[0], rows.shape[1] - 2
-    factors = doubles(1, points + 1)[0]
-    for i in range(points + 1):
-        slope = 1.0 if fixed_height else rows[TAU, i]
-        rising[i] = slope >= 0
-        factors[i] = -1 / (maximum(slope, 1e-9) if slope >= 0 else minimum(slope, -1e-9))
-    for c in range(columns):
-        for i in range(points + 1):
-            scaled[c, i] = rows[c, i] * factors[i]
-        scaled[c, points + 1], scaled[c, points + 2] = rows[c, 0], rows[c, points - 1]
-        scaled[c, points + 3], scaled[c, points + 4] = rows[c, points], rows[c, points + 1]
-    if fixed_height:  # τ is then a slack that is added to every point, and the wave itself lies at τ = 1
-        for i in range(points + 1):
-            scaled[CONSTANT, i] += 1
+    variables = variables_of(conditioned)
+    bounds = forms.is_lower.size
+    coefficients = forms.coefficients
+
+    factors = vector(bounds)
+    for bound in range(bounds):
+        slope = 1.0 if extrema_given else conditioned[TAU, bound]
+        forms.is_lower[bound] = slope >= 0
+        factors[bound] = -1 / (maximum(slope, _LEAST_SLOPE) if slope >= 0 else minimum(slope, -_LEAST_SLOPE))
+
+    for column in range(conditioned.shape[0]):
+        for bound in range(bounds):
+            coefficients[column, bound] = conditioned[column, bound] * factors[bound]
+        coefficients[column, bounds + _CREST] = conditioned[column, variables.crest]
+        coefficients[column, bounds + _TROUGH] = conditioned[column, variables.trough]
+        coefficients[column, bounds + _FALL] = conditioned[column, variables.fall]
+        coefficients[column, bounds + _RISE] = conditioned[column, variables.rise]
+
+    if extrema_given:
+        for bound in range(bounds):
+            coefficients[CONSTANT, bound] += TAU_OF_GIVEN_EXTREMA
 
 
 @helper
-def _multiply(scaled: Array, z: Array, values: Array) -> None:
+def _multiply(coefficients: Array, normals: Array, products: Array) -> None:
+    """products[form, lane] = Σ coefficients[column, form] × normals[column, lane], from FIRST_NORMAL on."""
     keep_small()
-    for i in range(0, scaled.shape[1], 4):
-        a = b = c = d = splat(0.0)
-        for column in range(FIRST_NORMAL, scaled.shape[0]):
-            normal = load(z, column)
-            a, b = a + normal * scaled[column, i], b + normal * scaled[column, i + 1]
-            c, d = c + normal * scaled[column, i + 2], d + normal * scaled[column, i + 3]
-        store(values, i, a)
-        store(values, i + 1, b)
-        store(values, i + 2, c)
-        store(values, i + 3, d)
+    for form in range(0, coefficients.shape[1], _FORMS_AT_ONCE):
+        first = second = third = fourth = splat(0.0)
+        for column in range(FIRST_NORMAL, coefficients.shape[0]):
+            normal = load(normals, column)
+            first = first + normal * coefficients[column, form]
+            second = second + normal * coefficients[column, form + 1]
+            third = third + normal * coefficients[column, form + 2]
+            fourth = fourth + normal * coefficients[column, form + 3]
+        store(products, form, first)
+        store(products, form + 1, second)
+        store(products, form + 2, third)
+        store(products, form + 3, fourth)
+
+
+@step
+def _forms_of(conditioned: Array, extrema_given: bool, centre: Array) -> _Forms:
+    """The forms of one crossing, with their values at each member's `centre`."""
+    bounds = variables_of(conditioned).fall + 1
+    size = (bounds + _WEIGHT_FORMS + _FORMS_AT_ONCE - 1) // _FORMS_AT_ONCE * _FORMS_AT_ONCE
+    forms = _Forms(
+        coefficients=singles(conditioned.shape[0], size),
+        is_lower=integers(bounds),
+        at_centre=singles(size, WIDTH),
+        of_samples=singles(size, WIDTH),
+    )
+    _fill_forms(conditioned, extrema_given, forms)
+
+    _multiply(forms.coefficients, centre, forms.at_centre)
+    for form in range(size):
+        store(forms.at_centre, form, load(forms.at_centre, form) + forms.coefficients[CONSTANT, form])
+    return forms
 
 
 @inlined
-def _half_square(z: Array) -> Lanes:
+def _half_square(normals: Array) -> Lanes:
+    """|z|² / 2 for each sample."""
     square = splat(0.0)
-    for c in range(FIRST_NORMAL, z.shape[0]):
-        square = square + load(z, c) * load(z, c)
+    for column in range(FIRST_NORMAL, normals.shape[0]):
+        square = square + load(normals, column) * load(normals, column)
     return 0.5 * square
 
 
+@step
+def _log_likelihood(narrowed: Array, centre: Array, member: int, shared: Lanes) -> Lanes:
+    """`shared` − centre · R z, where `narrowed` is R z. Two sums take the columns in turn, so that neither waits."""
+    columns = narrowed.shape[0]
+    first = shared
+    second = splat(0.0)
+    for column in range(FIRST_NORMAL, columns - 1, 2):
+        first = first - load(narrowed, column) * centre[column, member]
+        second = second - load(narrowed, column + 1) * centre[column + 1, member]
+    # One column is always left over: the normals are the open rise and pairs of directions.
+    return first + second - load(narrowed, columns - 1) * centre[columns - 1, member]
+
+
 @inlined
-def _interval(values: Array, offsets: Array, lane: int, rising: Array) -> tuple[Lanes, Lanes]:
-    """The τ for which the profile falls throughout."""
-    low, high = splat(0.0), splat(_FAR)
-    for i in range(rising.size):
-        if rising[i]:
-            low = maximum(low, load(values, i) + offsets[i, lane])
+def _value(forms: _Forms, form: int, member: int) -> Lanes:
+    return load(forms.of_samples, form) + forms.at_centre[form, member]
+
+
+@step
+def _weight_of(forms: _Forms, proposal: Proposal, member: int) -> _Weight:
+    """The weight of the batch in hand, for one speed."""
+    bounds = forms.is_lower.size
+    low = splat(0.0)
+    high = splat(_FARTHEST_TAU)
+    for bound in range(bounds):
+        if forms.is_lower[bound]:
+            low = maximum(low, _value(forms, bound, member))
         else:
-            high = minimum(high, load(values, i) + offsets[i, lane])
-    return low, high
+            high = minimum(high, _value(forms, bound, member))
+
+    # The passing factor depends on the speed. It must be positive too, which is one more bound.
+    of_fall = proposal.of_fall[member]
+    of_rise = proposal.of_rise[member]
+    slopes = forms.coefficients[TAU]
+    slope = of_fall * slopes[bounds + _FALL] + of_rise * slopes[bounds + _RISE]
+    intercept = of_fall * _value(forms, bounds + _FALL, member)
+    intercept = intercept + of_rise * _value(forms, bounds + _RISE, member)
+    if slope >= 0:
+        low = maximum(low, intercept * (-1 / maximum(slope, _LEAST_PASSING_SLOPE)))
+    else:
+        high = minimum(high, intercept * (-1 / minimum(slope, -_LEAST_PASSING_SLOPE)))
+
+    crest = _Line(splat(slopes[bounds + _CREST]), _value(forms, bounds + _CREST, member))
+    trough = _Line(splat(slopes[bounds + _TROUGH]), _value(forms, bounds + _TROUGH, member))
+    return _Weight(low, high, crest, trough, _Line(splat(slope), intercept))
 
 
 @inlined
-def _cubic(tau: Lanes, line: tuple[Lanes, ...]) -> Lanes:
-    return (line[0] * tau + line[1]) * (line[2] * tau + line[3]) * (line[4] * tau + line[5])
+def _cubic(crest: _Line, trough: _Line, passing: _Line, tau: Lanes) -> Lanes:
+    return (
+        (crest.slope * tau + crest.intercept)
+        * (trough.slope * tau + trough.intercept)
+        * (passing.slope * tau + passing.intercept)
+    )
 
 
 @inlined
-def _beyond(start: float, low: Lanes, high: Lanes, line: tuple[Lanes, ...], exponent: Lanes) -> tuple[Lanes, Lanes]:
-    """∫ cubic(τ) exp(exponent − (τ² − start²) / 2) over the interval's part above `start`, and the same times τ.
+def _integrals_above(start: float, weight: _Weight, log_likelihood: Lanes) -> tuple[Lanes, Lanes]:
+    """∫ likelihood × weight(τ) × φ(τ) / φ(start) dτ from `start` upwards, and the same with a factor τ.
 
-    By quadrature, because the closed form in incomplete moments cancels in single precision.
+    By quadrature, because the closed form in incomplete moments of φ cancels in single precision.
     """
-    low = minimum(maximum(low, start), _FAR)
-    width = maximum(minimum(high, sqrt(low * low + 2 * _TAIL)) - low, 0.0)
-    exponent = exponent + 0.5 * start * start
-    mass = moment = splat(0.0)
-    for n in range(_NODES.size):
-        tau = low + width * _NODES[n]
-        term = _cubic(tau, line) * _WEIGHTS[n] * exp(exponent - 0.5 * tau * tau)
-        mass, moment = mass + term, moment + term * tau
+    low = minimum(maximum(weight.low, start), _FARTHEST_TAU)
+    high = minimum(weight.high, sqrt(low * low + 2 * _TAIL))
+    width = maximum(high - low, 0.0)
+
+    exponent = log_likelihood + 0.5 * start * start
+    mass = splat(0.0)
+    moment = splat(0.0)
+    for node in range(_NODES.size):
+        tau = low + width * _NODES[node]
+        cubic = _cubic(weight.crest, weight.trough, weight.passing, tau)
+        term = cubic * _WEIGHTS[node] * exp(exponent - 0.5 * tau * tau)
+        mass = mass + term
+        moment = moment + term * tau
     return mass * width, moment * width
 
 
-class _Bounds(NamedTuple):
-    """Each condition as a bound on τ, and then the weight's four rows: crest, trough, slope and rise."""
-
-    scaled: Array  # (column, row)
-    rising: Array  # whether a bound is a lower one
-    values: Array  # of the rows, for one batch of samples
-    offsets: Array  # that each lane's centre adds to those
+@inlined
+def _add(sums: Array, row: int, term: Lanes) -> None:
+    store(sums, row, load(sums, row) + term)
 
 
 @step
-def _likelihood(z: Array, centre: Array, lane: int, shared: Lanes) -> Lanes:
-    """The logarithm of the ratio of the true density to the proposal's, less what does not vary."""
-    columns, exponent, odd_terms = z.shape[0], shared, splat(0.0)  # two sums, which do not wait for each other
-    for c in range(FIRST_NORMAL, columns - 1, 2):
-        exponent = exponent - load(z, c) * centre[c, lane]
-        odd_terms = odd_terms - load(z, c + 1) * centre[c + 1, lane]
-    return exponent + odd_terms - load(z, columns - 1) * (centre[columns - 1, lane] * (columns % 2))
+def _add_densities(taus: Array, weight: _Weight, log_likelihood: Lanes, sums: Array, first_row: int) -> None:
+    """Adds likelihood × weight(τ) for each of the `taus`, to the rows of `sums` from `first_row` on."""
+    likelihood = exp(log_likelihood)
+    weighted_crest = _Line(weight.crest.slope * likelihood, weight.crest.intercept * likelihood)
+    for height in range(taus.size):
+        tau = splat(taus[height])
+        before = load(sums, first_row + height)
+        after = before + _cubic(weighted_crest, weight.trough, weight.passing, tau)
+        after = if_above(tau, weight.low, after, before)
+        after = if_above(weight.high, tau, after, before)
+        store(sums, first_row + height, after)
 
 
 @step
-def _weight(bounds: _Bounds, mix: Array, lane: int) -> tuple[Lanes, Lanes, tuple[Lanes, ...]]:
-    """The interval of τ on which the weight (7.5) or (7.10) is positive, and its three factors as lines in τ."""
-    scaled, values, offsets, i = bounds.scaled, bounds.values, bounds.offsets, bounds.rising.size
-    low, high = _interval(values, offsets, lane, bounds.rising)
-    rise = mix[0, lane] * scaled[TAU, i + 2] + mix[1, lane] * scaled[TAU, i + 3]
-    passing = mix[0, lane] * (load(values, i + 2) + offsets[i + 2, lane])
-    passing = passing + mix[1, lane] * (load(values, i + 3) + offsets[i + 3, lane])
-    if rise >= 0:
-        low = maximum(low, passing * (-1 / maximum(rise, 1e-20)))
-    else:
-        high = minimum(high, passing * (-1 / minimum(rise, -1e-20)))
-    crest, trough = load(values, i) + offsets[i, lane], load(values, i + 1) + offsets[i + 1, lane]
-    return low, high, (splat(scaled[TAU, i]), crest, splat(scaled[TAU, i + 1]), trough, splat(rise), passing)
+def _collect(sums: Array, batches: Array, replicate: int, tally: Tally) -> None:
+    """Moves one replicate's means into the tally, and clears the `sums`, which are (member × channel, sample)."""
+    channels = tally.factors.size
+    for member in range(batches.size):
+        if batches[member] > 0:
+            for row in range(member * channels, (member + 1) * channels):
+                tally.means[row, replicate] = total(load(sums, row)) / (WIDTH * batches[member])
+                store(sums, row, splat(0.0))
 
 
 @step
-def _add_densities(
-    taus: Array, low: Lanes, high: Lanes, line: tuple[Lanes, ...], exponent: Lanes, sums: Array, at: int
-) -> None:
-    likelihood = exp(exponent)
-    weighted = (line[0] * likelihood, line[1] * likelihood, line[2], line[3], line[4], line[5])
-    for p in range(taus.size):
-        tau, before = splat(taus[p]), load(sums, at + p)
-        after = if_above(tau, low, before + _cubic(tau, weighted), before)
-        store(sums, at + p, if_above(high, tau, after, before))
-
-
-@step
-def _collect(sums: Array, batches: Array, replicate: int, results: Array) -> None:
-    channels = results.shape[0] // WIDTH
-    for lane in range(batches.size):
-        for row in range(lane * channels, (lane + 1) * channels if batches[lane] else 0):
-            results[row, replicate] = total(load(sums, row)) / (WIDTH * batches[lane])
-            store(sums, row, splat(0.0))
-
-
-@step
-def _prepare(rows: Array, fixed_height: bool, centre: Array) -> _Bounds:
-    size = (rows.shape[1] + 6) // 4 * 4
-    bounds = _Bounds(
-        singles(rows.shape[0], size), integers(rows.shape[1] - 1), singles(size, WIDTH), singles(size, WIDTH)
-    )
-    _single_precision(rows, fixed_height, bounds.scaled, bounds.rising)
-    _multiply(bounds.scaled, centre, bounds.offsets)
-    for i in range(size):
-        store(bounds.offsets, i, load(bounds.offsets, i) + bounds.scaled[CONSTANT, i])
-    return bounds
+def _within_range(taus: Array) -> Array:
+    """The `taus` up to the last whose density does not underflow."""
+    count = 0
+    for height in range(taus.size):
+        if taus[height] < _UNDERFLOW_TAU:
+            count = height + 1
+    return taus[:count]
 
 
 @allocating
 def sample(
-    rows: Array,
-    fixed_height: bool,
-    proposal: Proposal,
-    lanes: int,
+    conditioned: Array,
+    extrema_given: bool,
     lowest_tau: float,
-    channels: Channels,
+    proposal: Proposal,
+    members: int,
     sobol: Array,
     key: np.uint64,
+    tally: Tally,
 ) -> None:
-    """Fills the channels' `results` from each lane's batches of samples around its centre.
+    """Fills `tally.means`, for each of the first `members` of the proposal that has any batches.
 
-    The channels lack their Gaussian factors, which could underflow here: exp(−|centre|² / 2) and φ at their own τ.
+    Parameters
+    ----------
+    conditioned
+        As (column, variable), from `conditioning`.
+    lowest_tau
+        Where the integrals for the mass and the height's moment begin.
+    sobol, key
+        The table of points, and the key of this crossing's digital shifts.
     """
     keep_small()
-    bounds, batches, taus = _prepare(rows, fixed_height, proposal.centre), proposal.batches[:lanes], channels.taus
-    z, shifts, count = singles(rows.shape[0], WIDTH), integers(rows.shape[0]), channels.factors.size
-    sums, most, reached = singles(lanes * count, WIDTH), 0, 0
-    for p in range(taus.size):
-        reached = p + 1 if taus[p] < _UNDERFLOW else reached
-    for lane in range(lanes):
-        most = maximum(most, batches[lane])
-    points = taus[:reached]
+    columns = conditioned.shape[0]
+    forms = _forms_of(conditioned, extrema_given, proposal.centre)
+    normals = singles(columns, WIDTH)
+    shifts = integers(columns)
+
+    channels = tally.factors.size
+    first_tail = FIRST_DENSITY + tally.taus.size
+    with_tails = channels > first_tail
+    taus = _within_range(tally.taus)
+    sums = singles(members * channels, WIDTH)
+
+    batches = proposal.batches[:members]
+    most_batches = 0
+    for member in range(members):
+        most_batches = maximum(most_batches, batches[member])
+
     for replicate in range(REPLICATES):
-        for batch in range(most):
-            draw(sobol, mixed(key, replicate), batch, shifts, z)
-            shared = _half_square(z)
-            narrow(proposal.root, z)
-            shared = shared - _half_square(z)
-            _multiply(bounds.scaled, z, bounds.values)
-            for lane in range(lanes):
-                if batch >= batches[lane]:
+        for batch in range(most_batches):
+            # What all the speeds share.
+            draw(sobol, mixed(key, replicate), batch, shifts, normals)
+            shared = _half_square(normals)
+            narrow(proposal.root, normals)
+            shared = shared - _half_square(normals)
+            _multiply(forms.coefficients, normals, forms.of_samples)
+
+            for member in range(members):
+                if batch >= batches[member]:
                     continue
-                exponent, at = _likelihood(z, proposal.centre, lane, shared), lane * count
-                low, high, line = _weight(bounds, proposal.mix, lane)
-                if not fixed_height:
-                    mass, moment = _beyond(lowest_tau, low, high, line, exponent)
-                    store(sums, at + MASS, load(sums, at + MASS) + mass)
-                    store(sums, at + HEIGHT_MOMENT, load(sums, at + HEIGHT_MOMENT) + moment)
-                if reached:
-                    _add_densities(points, low, high, line, exponent, sums, at + FIRST_POINT)
-                for p in range(reached if count > FIRST_POINT + taus.size else 0):
-                    tail = at + FIRST_POINT + taus.size + p
-                    store(sums, tail, load(sums, tail) + _beyond(taus[p], low, high, line, exponent)[0])
-        _collect(sums, batches, replicate, channels.results)
+                log_likelihood = _log_likelihood(normals, proposal.centre, member, shared)
+                weight = _weight_of(forms, proposal, member)
+
+                row = member * channels
+                if not extrema_given:
+                    mass, moment = _integrals_above(lowest_tau, weight, log_likelihood)
+                    _add(sums, row + MASS, mass)
+                    _add(sums, row + HEIGHT_MOMENT, moment)
+                if taus.size > 0:
+                    _add_densities(taus, weight, log_likelihood, sums, row + FIRST_DENSITY)
+                if with_tails:
+                    for height in range(taus.size):
+                        tail, _ = _integrals_above(taus[height], weight, log_likelihood)
+                        _add(sums, row + first_tail + height, tail)
+        _collect(sums, batches, replicate, tally)

@@ -1,48 +1,82 @@
-"""From the sums of one crossing's samples to its part of the job's result."""
+"""From the means of one crossing's samples to its term in the job's result, in double precision."""
 
 import math
 
 import numpy as np
 
 from ...theory.arrays import Array
-from ..compiled.compiling import helper, keep_small
+from ..compiled.compiling import helper, inlined, keep_small
 from ..compiled.lanes import minimum
+from .channels import FIRST_DENSITY, HEIGHT_MOMENT, MASS
 from .conditioning import FIRST_NORMAL
-from .records import FIRST_POINT, HEIGHT_MOMENT, MASS, VALUE, VARIANCE, Channels
-from .sampling import REPLICATES
+from .sampling import TAU_OF_GIVEN_EXTREMA
+from .workspace import REPLICATES, Proposal, Tally
+
+_HIGHEST_TAU = 30.0  # keeps φ clear of subnormal numbers; `sampling` leaves the density at 0 long before
+
+
+@inlined
+def _normal_density(tau: float) -> float:
+    return math.exp(-0.5 * tau * tau) / math.sqrt(2 * math.pi)
 
 
 @helper
-def gaussian_factors(lowest_tau: float, heights: Array, per_metre: float, channels: Channels) -> None:
-    """Fills `taus` from the heights, and `factors` with what `sample` leaves out of each channel."""
+def prepare_for_heights(lowest_tau: float, heights: Array, tau_per_metre: float, tally: Tally) -> None:
+    """Fills `taus` from the `heights`, and `factors` with what `sample` leaves out of each channel.
+
+    That is φ at the channel's own τ, and the change from τ to metres.
+    """
     keep_small()
-    taus, factors = channels.taus, channels.factors
-    factors[MASS] = math.exp(-0.5 * lowest_tau * lowest_tau) / math.sqrt(2 * math.pi)
-    factors[HEIGHT_MOMENT] = factors[MASS] / per_metre
-    for p in range(heights.size):
-        tau = minimum(heights[p] * per_metre, 30.0)
-        taus[p], normal = tau, math.exp(-0.5 * tau * tau) / math.sqrt(2 * math.pi)
-        factors[FIRST_POINT + p] = normal * per_metre
-        if factors.size > FIRST_POINT + heights.size:
-            factors[FIRST_POINT + heights.size + p] = normal
+    factors = tally.factors
+    factors[MASS] = _normal_density(lowest_tau)
+    factors[HEIGHT_MOMENT] = factors[MASS] / tau_per_metre
+
+    first_tail = FIRST_DENSITY + heights.size
+    with_tails = factors.size > first_tail
+    for height in range(heights.size):
+        tau = minimum(heights[height] * tau_per_metre, _HIGHEST_TAU)
+        normal = _normal_density(tau)
+        tally.taus[height] = tau
+        factors[FIRST_DENSITY + height] = normal * tau_per_metre
+        if with_tails:
+            factors[first_tail + height] = normal
+
+
+@inlined
+def prepare_for_given_extrema(tally: Tally) -> None:
+    """The one density needs no factor here: `conditioning` gives the Gaussian density of its height."""
+    tally.taus[0] = TAU_OF_GIVEN_EXTREMA
+    tally.factors[FIRST_DENSITY] = 1.0
 
 
 @helper
-def add_crossing(channels: Channels, centre: Array, lane: int, scale: float, sums: Array, crossing: int) -> None:
-    """Adds a lane's mean and variance over the replicates to `sums`, and notes those of the mass in `masses`."""
+def add_term(
+    tally: Tally, proposal: Proposal, member: int, crossing: int, scale: float, value: Array, variance: Array
+) -> None:
+    """Adds one member's mean over the replicates to `value`, and that mean's variance to `variance`.
+
+    Both are (channel,). `scale` is the factor that all the channels share. The term for the mass is also kept, under
+    the number of the `crossing`.
+    """
     keep_small()
-    results, factors, masses, distance = channels.results, channels.factors, channels.masses, 0.0
-    for c in range(FIRST_NORMAL, centre.shape[0]):
-        distance += np.float64(centre[c, lane]) * centre[c, lane]
-    scale *= math.exp(-distance / 2)
-    for channel in range(factors.size):
-        row, mean, square = lane * factors.size + channel, 0.0, 0.0
+    centre_squared = 0.0
+    for column in range(FIRST_NORMAL, proposal.centre.shape[0]):
+        centre_squared += np.float64(proposal.centre[column, member]) * proposal.centre[column, member]
+    scale *= math.exp(-centre_squared / 2)  # the part of the likelihood ratio that `sample` leaves out
+
+    channels = tally.factors.size
+    for channel in range(channels):
+        row = member * channels + channel
+        mean = 0.0
         for replicate in range(REPLICATES):
-            mean += results[row, replicate] / REPLICATES
+            mean += tally.means[row, replicate] / REPLICATES
+        variance_of_mean = 0.0
         for replicate in range(REPLICATES):
-            square += (results[row, replicate] - mean) ** 2 / (REPLICATES * (REPLICATES - 1))
-        factor = scale * factors[channel]
-        sums[VALUE, channel] += factor * mean
-        sums[VARIANCE, channel] += factor * factor * square
+            variance_of_mean += (tally.means[row, replicate] - mean) ** 2 / (REPLICATES * (REPLICATES - 1))
+
+        factor = scale * tally.factors[channel]
+        value[channel] += factor * mean
+        variance[channel] += factor * factor * variance_of_mean
         if channel == MASS:
-            masses[2 * lane, crossing], masses[2 * lane + 1, crossing] = factor * mean, factor * factor * square
+            tally.masses[member, crossing] = factor * mean
+            tally.mass_variances[member, crossing] = factor * factor * variance_of_mean
