@@ -13,10 +13,9 @@ import math
 from typing import NamedTuple
 
 from ...theory.arrays import Array
-from ..compiled.compiling import allocating, inlined, keep_small
+from ..compiled.compiling import helper, inlined, keep_small, step
 from ..compiled.lanes import minimum
 from ..compiled.rows import add_scaled
-from ..compiled.scratch import doubles
 from .factorisation import ELEVATION, FALL, FIRST_SHAPE, HEIGHT, MID_LEVEL, OPEN_RISE, RISE
 
 # The columns after conditioning. They take the places of `factorisation`'s, so that all is done within one matrix.
@@ -40,8 +39,8 @@ def variables_of(conditioned: Array) -> Variables:
     return Variables(crest=0, trough=count - 3, fall=count - 2, rise=count - 1)
 
 
-@allocating
-def _reflect(profile: Array, at_crossing: Array, pivot: int, conditioned: Array) -> float:
+@helper
+def _reflect(profile: Array, at_crossing: Array, pivot: int, along_mirror: Array, conditioned: Array) -> float:
     """Fills `conditioned` with all the variables, on new normals of which W(y) holds only the one in column `pivot`.
 
     That is a Householder reflection, which leaves standard normals standard. It spares the columns HEIGHT and, unless
@@ -53,6 +52,8 @@ def _reflect(profile: Array, at_crossing: Array, pivot: int, conditioned: Array)
         `Profile.coefficients`, as (column, point).
     at_crossing
         From `variables_at`, as (variable, column). Its row ELEVATION is overwritten from the pivot on.
+    along_mirror
+        Room, as (1, variable).
     """
     keep_small()
     columns, points = profile.shape
@@ -73,7 +74,8 @@ def _reflect(profile: Array, at_crossing: Array, pivot: int, conditioned: Array)
     mirror[pivot] += length
 
     # Each variable's coefficients c become c − m × 2 (m · c) / |m|², where |m|² = 2 × length × m[pivot].
-    along_mirror = doubles(1, conditioned.shape[1])
+    for variable in range(conditioned.shape[1]):
+        along_mirror[0, variable] = 0.0
     for column in range(first, columns):
         add_scaled(along_mirror, 0, mirror[column] / (length * mirror[pivot]), conditioned, column)
     for column in range(first, columns):
@@ -81,17 +83,16 @@ def _reflect(profile: Array, at_crossing: Array, pivot: int, conditioned: Array)
     return -length
 
 
-@allocating
-def given_crossing(profile: Array, at_crossing: Array, conditioned: Array) -> tuple[float, float]:
+@step
+def given_crossing(profile: Array, at_crossing: Array, spare_row: Array, conditioned: Array) -> tuple[float, float]:
     """Fills `conditioned`, with the height left free. Returns the density of W(y) at 0, in 1/m, and the stretch.
 
     After the reflection, W(y) = b h + c x, with h the height in its standard deviations and x one normal. So W(y) = 0
     forces x = −ratio × h, with ratio = b / c. That narrows the height's density to φ(τ), for τ = stretch × h and
     stretch = √(1 + ratio²).
     """
-    keep_small()
     pivot = MID_LEVEL
-    on_pivot = _reflect(profile, at_crossing, pivot, conditioned)
+    on_pivot = _reflect(profile, at_crossing, pivot, spare_row, conditioned)
     ratio = at_crossing[ELEVATION, HEIGHT] / on_pivot
     stretch = math.sqrt(1 + ratio * ratio)
 
@@ -101,18 +102,17 @@ def given_crossing(profile: Array, at_crossing: Array, conditioned: Array) -> tu
     return 1 / (math.sqrt(2 * math.pi) * abs(on_pivot) * stretch), stretch
 
 
-@allocating
+@step
 def given_both_extrema(
-    profile: Array, at_crossing: Array, height: float, mid_level: float, conditioned: Array
+    profile: Array, at_crossing: Array, height: float, mid_level: float, spare_row: Array, conditioned: Array
 ) -> float:
     """Fills `conditioned`, with H and M given in their standard deviations. Nothing then depends on τ.
 
     W(y) = 0 forces one more normal to a value, and all three go into the constant. Returns the joint density of the
     two standardised values and of W(y) at 0, in 1/m.
     """
-    keep_small()
     pivot = FIRST_SHAPE
-    on_pivot = _reflect(profile, at_crossing, pivot, conditioned)
+    on_pivot = _reflect(profile, at_crossing, pivot, spare_row, conditioned)
     forced = -(at_crossing[ELEVATION, HEIGHT] * height + at_crossing[ELEVATION, MID_LEVEL] * mid_level) / on_pivot
 
     for variable in range(conditioned.shape[1]):

@@ -23,7 +23,7 @@ from .expectation_propagation import Fit, fill_root, fit_sites, new_fit
 from .exponential_tilting import Tilt, find_centres, new_tilt
 from .factorisation import AT_CROSSING, FALL, RISE, Deviations, Profile, variables_at
 from .records import Jobs, Settings, Totals
-from .sampling import sample
+from .sampling import Samples, new_samples, sample
 from .sites import Guide, Sites, new_sites, select_sites
 from .spectral_nodes import SpectralNodes
 from .tally import add_term, prepare_for_given_extrema, prepare_for_heights
@@ -70,32 +70,47 @@ class Room(NamedTuple):
     highest_bounds: Array  # (member,): over the crossings so far
     places: Array  # (crossing,): y / a
     weights: Array  # (crossing,): in the rule over y / a
+    even_features: Array  # (variable, node): see `variables_at`
+    odd_features: Array
     at_crossing: Array  # (variable, column): see `variables_at`
     conditioned: Array  # (column, variable): see `conditioning`
+    spare_row: Array  # (1, variable)
     sites: Sites
     fit: Fit
     tilt: Tilt
     proposal: Proposal
+    samples: Samples
     tally: Tally
 
 
 @step
-def new_room(job: Job, heights: int, channels: int) -> Room:
+def new_room(job: Job, speeds: int, heights: int, channels: int) -> Room:
     columns, points = job.profile.coefficients.shape
+    variables = points + 2  # the fall and the rise follow the points
+    members = minimum(speeds, WIDTH)
     sites = new_sites(columns, job.ripples)
     return Room(
         members=integers(WIDTH),
         highest_bounds=vector(WIDTH),
         places=vector(MOST_NODES),
         weights=vector(MOST_NODES),
+        even_features=doubles(AT_CROSSING, job.nodes.wavenumber.size),
+        odd_features=doubles(AT_CROSSING, job.nodes.wavenumber.size),
         at_crossing=doubles(AT_CROSSING, columns),
-        conditioned=doubles(columns, points + 2),  # the fall and the rise follow the points
+        conditioned=doubles(columns, variables),
+        spare_row=doubles(1, variables),
         sites=sites,
         fit=new_fit(sites.offsets.size, columns),
         tilt=new_tilt(sites.offsets.size),
         proposal=new_proposal(columns),
-        tally=new_tally(heights, channels),
+        samples=new_samples(columns, points, members, channels),
+        tally=new_tally(members, heights, channels),
     )
+
+
+@step
+def fill_at_crossing(job: Job, y: float, room: Room) -> None:
+    variables_at(job.nodes, job.profile.bases, job.lambda02, y, room.even_features, room.odd_features, room.at_crossing)
 
 
 @helper
@@ -143,10 +158,10 @@ def _condition(jobs: Jobs, job: Job, extrema_given: bool, room: Room, crossing: 
     if extrema_given:
         height = jobs.lowest_height[job.number] / deviations.height
         mid_level = jobs.mid_level[job.number] / deviations.mid_level
-        density = given_both_extrema(profile, room.at_crossing, height, mid_level, room.conditioned)
+        density = given_both_extrema(profile, room.at_crossing, height, mid_level, room.spare_row, room.conditioned)
         return level_ends * density / (deviations.height * deviations.mid_level), 0.0
 
-    density, stretch = given_crossing(profile, room.at_crossing, room.conditioned)
+    density, stretch = given_crossing(profile, room.at_crossing, room.spare_row, room.conditioned)
     return level_ends * density * job.a * room.weights[crossing], stretch / deviations.height
 
 
@@ -189,7 +204,7 @@ def add_crossing(
     members = room.members[: group.size]
 
     # The variables at the crossing, and each member's passing factor.
-    variables_at(job.nodes, job.profile.bases, job.lambda02, job.a * place, room.at_crossing)
+    fill_at_crossing(job, job.a * place, room)
     rise_size = math.sqrt(job.lambda02)
     fall_size = _scale_to_unit_size(room.at_crossing, rise_size)
     _fill_passing_factors(jobs.speeds[job.number], members, settings.in_space, fall_size, rise_size, room.proposal)
@@ -228,6 +243,7 @@ def add_crossing(
                 group.size,
                 settings.sobol,
                 key,
+                room.samples,
                 room.tally,
             )
 

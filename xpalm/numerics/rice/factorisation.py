@@ -269,16 +269,18 @@ def factorised_profile(nodes: SpectralNodes, a: float, intervals: int, bases: Ba
     return Profile(coefficients, curvature, Bases(bases.even[:even_rank], bases.odd[:odd_rank]))
 
 
-@allocating
-def variables_at(nodes: SpectralNodes, bases: Bases, lambda02: float, y: float, coefficients: Array) -> None:
+@helper
+def variables_at(
+    nodes: SpectralNodes, bases: Bases, lambda02: float, y: float, even: Array, odd: Array, coefficients: Array
+) -> None:
     """Fills `coefficients`, as (variable, column), with those of ELEVATION, FALL and RISE at the place y.
 
     A node moves as cos(ky − ωt), with ω its mean frequency. W_t has more variance than that explains, since waves from
     other directions share the node's k. The rest of `lambda02`, its whole variance, goes to the column OPEN_RISE.
+
+    `even` and `odd`, as (variable, node), are room for the variables' features.
     """
     keep_small()
-    even = doubles(AT_CROSSING, nodes.wavenumber.size)
-    odd = doubles(AT_CROSSING, nodes.wavenumber.size)
     for node in range(nodes.wavenumber.size):
         k = nodes.wavenumber[node]
         omega = nodes.frequency[node]

@@ -11,9 +11,9 @@ from ..compiled.compiling import entry_point, helper, keep_small, step
 from ..compiled.lanes import WIDTH, maximum
 from ..compiled.rows import dot
 from .channels import MASS
-from .crossing import Group, Job, Room, add_crossing, new_room
+from .crossing import Group, Job, Room, add_crossing, fill_at_crossing, new_room
 from .crossing_rule import LAST_REFINEMENT, place_nodes, relative_error
-from .factorisation import ELEVATION, factorised_profile, leading_directions, variables_at
+from .factorisation import ELEVATION, factorised_profile, leading_directions
 from .records import Jobs, Seas, Settings, Totals
 from .spectral_nodes import spectral_nodes
 
@@ -66,7 +66,7 @@ def _sharpness(job: Job, standard_height: float, room: Room) -> float:
     The front falls by H over 2a. So it crosses the mean level within about 2a × σ / H of the middle, where σ is the
     standard deviation of the surface there.
     """
-    variables_at(job.nodes, job.profile.bases, job.lambda02, 0.0, room.at_crossing)
+    fill_at_crossing(job, 0.0, room)
     sigma = math.sqrt(dot(room.at_crossing, ELEVATION, room.at_crossing, ELEVATION) + 1e-300)
     return _SHARPNESS * maximum(standard_height, _USUAL_HEIGHT) * job.deviations.height / sigma
 
@@ -99,10 +99,10 @@ def _accept_or_refine(jobs: Jobs, job: int, speed: int, error: float, settings: 
                 variance[channel] += (error * value[channel]) ** 2
 
 
-@step
-def _sum_over_crossings(jobs: Jobs, job: Job, settings: Settings, totals: Totals) -> None:
+@helper
+def _sum_over_crossings(jobs: Jobs, job: Job, settings: Settings, totals: Totals, room: Room) -> None:
     """Group by group of speeds. A speed that needs a finer rule waits, and comes again in a later group."""
-    room = new_room(job, jobs.heights.shape[1], totals.value.shape[2])
+    keep_small()
     tally = room.tally
     sharpness = _sharpness(job, totals.standard_height[job.number], room)
 
@@ -161,4 +161,5 @@ def run_jobs(seas: Seas, jobs: Jobs, order: Array, settings: Settings, totals: T
         if totals.standard_height[number] < hopeless:
             profile = factorised_profile(nodes, a, intervals, bases, rank_tolerance)
             job = Job(number, a, ripples, seas.lambda02[sea], nodes, deviations, profile)
-            _sum_over_crossings(jobs, job, settings, totals)
+            room = new_room(job, jobs.speeds.shape[1], jobs.heights.shape[1], totals.value.shape[2])
+            _sum_over_crossings(jobs, job, settings, totals, room)

@@ -65,10 +65,20 @@ class _Forms(NamedTuple):
     of_samples: Array  # (form, sample): coefficients · R z, for the batch in hand
 
 
+class Samples(NamedTuple):
+    """Room for the sampling."""
+
+    forms: _Forms
+    factors: Array  # (bound,): see `_fill_forms`
+    shifts: Array  # (column,): see `sobol.draw`
+    normals: Array  # (column, sample): of the batch in hand; first z, and then R z
+    sums: Array  # (member × channel, sample): over the batches of the replicate in hand
+
+
 class _Line(NamedTuple):
     """One factor of the weight: slope × τ + intercept."""
 
-    slope: Lanes
+    slope: float
     intercept: Lanes
 
 
@@ -82,9 +92,34 @@ class _Weight(NamedTuple):
     passing: _Line
 
 
+class _Cubic(NamedTuple):
+    """A polynomial in τ, by its coefficients."""
+
+    constant: Lanes
+    linear: Lanes
+    square: Lanes
+    cube: Lanes
+
+
 @allocating
-def _fill_forms(conditioned: Array, extrema_given: bool, forms: _Forms) -> None:
-    """Fills `coefficients` and `is_lower`. There is a bound for each of the profile's points, and for the crossing.
+def new_samples(columns: int, points: int, members: int, channels: int) -> Samples:
+    """Room for so many of each. There is a bound for each of the profile's points, and one for the crossing."""
+    bounds = points + 1
+    size = (bounds + _WEIGHT_FORMS + _FORMS_AT_ONCE - 1) // _FORMS_AT_ONCE * _FORMS_AT_ONCE
+    forms = _Forms(
+        coefficients=singles(columns, size),
+        is_lower=integers(bounds),
+        at_centre=singles(size, WIDTH),
+        of_samples=singles(size, WIDTH),
+    )
+    return Samples(
+        forms, vector(bounds), integers(columns), singles(columns, WIDTH), singles(members * channels, WIDTH)
+    )
+
+
+@helper
+def _fill_forms(conditioned: Array, extrema_given: bool, factors: Array, forms: _Forms) -> None:
+    """Fills `coefficients` and `is_lower`. `factors` is room for what each variable is multiplied by.
 
     A variable α τ + β is positive where τ is above −β / α if α > 0, and below that if α < 0.
 
@@ -96,7 +131,6 @@ def _fill_forms(conditioned: Array, extrema_given: bool, forms: _Forms) -> None:
     bounds = forms.is_lower.size
     coefficients = forms.coefficients
 
-    factors = vector(bounds)
     for bound in range(bounds):
         slope = 1.0 if extrema_given else conditioned[TAU, bound]
         forms.is_lower[bound] = slope >= 0
@@ -134,22 +168,10 @@ def _multiply(coefficients: Array, normals: Array, products: Array) -> None:
 
 
 @step
-def _forms_of(conditioned: Array, extrema_given: bool, centre: Array) -> _Forms:
-    """The forms of one crossing, with their values at each member's `centre`."""
-    bounds = variables_of(conditioned).fall + 1
-    size = (bounds + _WEIGHT_FORMS + _FORMS_AT_ONCE - 1) // _FORMS_AT_ONCE * _FORMS_AT_ONCE
-    forms = _Forms(
-        coefficients=singles(conditioned.shape[0], size),
-        is_lower=integers(bounds),
-        at_centre=singles(size, WIDTH),
-        of_samples=singles(size, WIDTH),
-    )
-    _fill_forms(conditioned, extrema_given, forms)
-
+def _evaluate_at_centres(forms: _Forms, centre: Array) -> None:
     _multiply(forms.coefficients, centre, forms.at_centre)
-    for form in range(size):
+    for form in range(forms.at_centre.shape[0]):
         store(forms.at_centre, form, load(forms.at_centre, form) + forms.coefficients[CONSTANT, form])
-    return forms
 
 
 @inlined
@@ -203,18 +225,29 @@ def _weight_of(forms: _Forms, proposal: Proposal, member: int) -> _Weight:
     else:
         high = minimum(high, intercept * (-1 / minimum(slope, -_LEAST_PASSING_SLOPE)))
 
-    crest = _Line(splat(slopes[bounds + _CREST]), _value(forms, bounds + _CREST, member))
-    trough = _Line(splat(slopes[bounds + _TROUGH]), _value(forms, bounds + _TROUGH, member))
-    return _Weight(low, high, crest, trough, _Line(splat(slope), intercept))
+    crest = _Line(slopes[bounds + _CREST], _value(forms, bounds + _CREST, member))
+    trough = _Line(slopes[bounds + _TROUGH], _value(forms, bounds + _TROUGH, member))
+    return _Weight(low, high, crest, trough, _Line(slope, intercept))
 
 
 @inlined
-def _cubic(crest: _Line, trough: _Line, passing: _Line, tau: Lanes) -> Lanes:
-    return (
-        (crest.slope * tau + crest.intercept)
-        * (trough.slope * tau + trough.intercept)
-        * (passing.slope * tau + passing.intercept)
+def _multiplied_out(weight: _Weight, factor: Lanes) -> _Cubic:
+    """`factor` × the three lines. Horner's rule then takes three steps for each τ, and few registers."""
+    crest, trough, passing = weight.crest, weight.trough, weight.passing
+    constant = crest.intercept * trough.intercept * factor
+    linear = (crest.intercept * trough.slope + trough.intercept * crest.slope) * factor
+    square = factor * (crest.slope * trough.slope)
+    return _Cubic(
+        constant=constant * passing.intercept,
+        linear=linear * passing.intercept + constant * passing.slope,
+        square=square * passing.intercept + linear * passing.slope,
+        cube=square * passing.slope,
     )
+
+
+@inlined
+def _at(line: _Line, tau: Lanes) -> Lanes:
+    return tau * line.slope + line.intercept
 
 
 @inlined
@@ -232,7 +265,7 @@ def _integrals_above(start: float, weight: _Weight, log_likelihood: Lanes) -> tu
     moment = splat(0.0)
     for node in range(_NODES.size):
         tau = low + width * _NODES[node]
-        cubic = _cubic(weight.crest, weight.trough, weight.passing, tau)
+        cubic = _at(weight.crest, tau) * _at(weight.trough, tau) * _at(weight.passing, tau)
         term = cubic * _WEIGHTS[node] * exp(exponent - 0.5 * tau * tau)
         mass = mass + term
         moment = moment + term * tau
@@ -247,15 +280,13 @@ def _add(sums: Array, row: int, term: Lanes) -> None:
 @step
 def _add_densities(taus: Array, weight: _Weight, log_likelihood: Lanes, sums: Array, first_row: int) -> None:
     """Adds likelihood × weight(τ) for each of the `taus`, to the rows of `sums` from `first_row` on."""
-    likelihood = exp(log_likelihood)
-    weighted_crest = _Line(weight.crest.slope * likelihood, weight.crest.intercept * likelihood)
+    cubic = _multiplied_out(weight, exp(log_likelihood))
     for height in range(taus.size):
         tau = splat(taus[height])
-        before = load(sums, first_row + height)
-        after = before + _cubic(weighted_crest, weight.trough, weight.passing, tau)
-        after = if_above(tau, weight.low, after, before)
-        after = if_above(weight.high, tau, after, before)
-        store(sums, first_row + height, after)
+        value = ((cubic.cube * tau + cubic.square) * tau + cubic.linear) * tau + cubic.constant
+        value = if_above(tau, weight.low, value, 0.0)
+        value = if_above(weight.high, tau, value, 0.0)
+        _add(sums, first_row + height, value)
 
 
 @step
@@ -279,7 +310,7 @@ def _within_range(taus: Array) -> Array:
     return taus[:count]
 
 
-@allocating
+@helper
 def sample(
     conditioned: Array,
     extrema_given: bool,
@@ -288,6 +319,7 @@ def sample(
     members: int,
     sobol: Array,
     key: np.uint64,
+    room: Samples,
     tally: Tally,
 ) -> None:
     """Fills `tally.means`, for each of the first `members` of the proposal that has any batches.
@@ -302,16 +334,14 @@ def sample(
         The table of points, and the key of this crossing's digital shifts.
     """
     keep_small()
-    columns = conditioned.shape[0]
-    forms = _forms_of(conditioned, extrema_given, proposal.centre)
-    normals = singles(columns, WIDTH)
-    shifts = integers(columns)
+    forms, normals, sums = room.forms, room.normals, room.sums
+    _fill_forms(conditioned, extrema_given, room.factors, forms)
+    _evaluate_at_centres(forms, proposal.centre)
 
     channels = tally.factors.size
     first_tail = FIRST_DENSITY + tally.taus.size
     with_tails = channels > first_tail
     taus = _within_range(tally.taus)
-    sums = singles(members * channels, WIDTH)
 
     batches = proposal.batches[:members]
     most_batches = 0
@@ -321,7 +351,7 @@ def sample(
     for replicate in range(REPLICATES):
         for batch in range(most_batches):
             # What all the speeds share.
-            draw(sobol, mixed(key, replicate), batch, shifts, normals)
+            draw(sobol, mixed(key, replicate), batch, room.shifts, normals)
             shared = _half_square(normals)
             narrow(proposal.root, normals)
             shared = shared - _half_square(normals)

@@ -13,7 +13,7 @@ from scipy.special import ndtri
 from ...theory.arrays import Array
 from ..compiled.compiling import helper, inlined, keep_small
 from ..compiled.keys import mixed
-from ..compiled.lanes import WIDTH, Lanes, log, shifted_uniform, splat, store
+from ..compiled.lanes import WIDTH, Lanes, load, log, shifted_uniform, splat, store
 from .conditioning import FIRST_NORMAL
 from .factorisation import MOST_DIRECTIONS
 
@@ -21,7 +21,7 @@ _POINTS = 2048  # in the table, which takes 4 MB. A longer run goes through them
 _BITS = 23  # of a coordinate: as many as single precision holds, and as `shifted_uniform` expects
 _KEY_BITS = 64
 _HALF_RANGE = 8.0  # −log(1 − u²) stays below twice this for every u of 23 bits
-_DEGREE = 10  # of the series below, which is then good to 2e-5
+_DEGREE = 10  # of the series below; even. It is then good to 2e-5
 
 
 def _quantile_series() -> Array:
@@ -51,13 +51,16 @@ def sobol_table() -> Array:
 
 
 @inlined
-def normal_quantile(u: Lanes) -> Lanes:
-    """Φ⁻¹((1 + u) / 2), for u in (−1, 1)."""
-    t = log((1.0 - u) * (1.0 + u)) * (-1 / _HALF_RANGE) - 1.0
-    series = splat(_SERIES[0])
-    for n in range(1, _SERIES.size):
-        series = series * t + _SERIES[n]
-    return series * u
+def _series_at(t: Lanes) -> Lanes:
+    """By Horner's rule on the even and on the odd powers, which do not wait for each other."""
+    square = t * t
+    even = splat(_SERIES[0])
+    for n in range(2, _SERIES.size, 2):
+        even = even * square + _SERIES[n]
+    odd = splat(_SERIES[1])
+    for n in range(3, _SERIES.size, 2):
+        odd = odd * square + _SERIES[n]
+    return even + odd * t
 
 
 @helper
@@ -74,6 +77,12 @@ def draw(sobol: Array, key: np.uint64, batch: int, shifts: Array, normals: Array
         for column in range(FIRST_NORMAL, normals.shape[0]):
             shifts[column] = mixed(key_of_pass, column) >> np.uint64(_KEY_BITS - _BITS)
 
+    # Each normal is Φ⁻¹((1 + u) / 2), in two passes. The processor overlaps short steps far better than one long one.
+    first_row = in_table * dimensions - FIRST_NORMAL
     for column in range(FIRST_NORMAL, normals.shape[0]):
-        row = in_table * dimensions + column - FIRST_NORMAL
-        store(normals, column, normal_quantile(shifted_uniform(sobol, row, shifts[column])))
+        u = shifted_uniform(sobol, first_row + column, shifts[column])
+        store(normals, column, log((1.0 - u) * (1.0 + u)))
+    for column in range(FIRST_NORMAL, normals.shape[0]):
+        u = shifted_uniform(sobol, first_row + column, shifts[column])
+        t = load(normals, column) * (-1 / _HALF_RANGE) - 1.0
+        store(normals, column, _series_at(t) * u)

@@ -68,11 +68,11 @@ def new_proposal(columns: int) -> Proposal:
 
 
 @allocating
-def new_tally(heights: int, channels: int) -> Tally:
+def new_tally(members: int, heights: int, channels: int) -> Tally:
     return Tally(
         taus=singles(1, heights)[0],
         factors=vector(channels),
-        means=doubles(WIDTH * channels, REPLICATES),
-        masses=doubles(WIDTH, MOST_NODES),
-        mass_variances=doubles(WIDTH, MOST_NODES),
+        means=doubles(members * channels, REPLICATES),
+        masses=doubles(members, MOST_NODES),
+        mass_variances=doubles(members, MOST_NODES),
     )
