@@ -57,7 +57,7 @@ def _coordinates(spectra: xr.Dataset, call: Call, dims: Collection[Hashable]) ->
     stacked = [dim for dim in spectra.dims if dim in spectra.xindexes and len(spectra.xindexes.get_all_coords(dim)) > 1]
     for dim in stacked:
         found = {name: v for name, v in found.items() if name not in spectra.xindexes.get_all_coords(dim)}
-    result = xr.Dataset(coords=found)
+    result = xr.Coordinates(found).to_dataset()
     for dim in stacked:
         result = result.assign_coords(xr.Coordinates.from_pandas_multiindex(spectra.indexes[dim], dim))
     return result

@@ -173,10 +173,14 @@ def unscreened(spectra: Any, declared: Declarations | None = None) -> xr.Dataset
         *([depth[0]] if depth else []),
     } | records
     kept = [name for name, variable in ds.variables.items() if name in candidates and set(variable.dims) <= records]
-    standard = ds.set_coords(kept).drop_vars([name for name in ds.variables if name not in kept])
-    coords = {"freq": xr.Variable("freq", freq, form.FREQ_ATTRS)}
-    coords |= {} if directions is None else {"dir": xr.Variable("dir", directions, form.DIR_ATTRS)}
-    standard = standard.assign_coords(coords | ({"dpt": depth[1]} if depth else {})).assign(efth=density)
+    new = {"freq": xr.Variable("freq", freq, form.FREQ_ATTRS)}
+    if directions is not None:
+        new["dir"] = xr.Variable("dir", directions, form.DIR_ATTRS)
+    if depth:
+        new["dpt"] = depth[1]
+    standard = ds.drop_vars([name for name in ds.variables if name not in kept])
+    standard.update(new | {"efth": density})  # at once, because each of xarray's merges is slow
+    standard = standard.set_coords([*kept, *new])
     standard.encoding = {}
 
     convention = _CONVENTION_TEXT.get(str(found.convention), "")

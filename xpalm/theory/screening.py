@@ -16,6 +16,8 @@ _UNWRITTEN = 1e9  # no density is as large, even in mm²; netCDF's default fill 
 # Customary marks for a missing value. The small ones could be real, so they count only where they fill a whole record.
 _MARKS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999, 32767, 32768, 65535)
 _SMALL_MARKS = (99, 99.9, 99.99)
+_BELOW_MARKS = 998.0
+_BELOW_SMALL_MARKS = 98.0
 _HIGHEST_HS = 25.0  # m; the highest measured is about 20 m
 _STEEPEST = 1 / 8  # Hs over the deep-water length of Tm01; measured seas stay below about 1 / 12
 
@@ -74,11 +76,22 @@ def faults(density: Array) -> Array:
     ).astype(np.int8)
 
 
+def _all_below(density: Array, limit: float) -> bool:
+    """And none is negative or NaN. As unsigned integers those lie above any density, so one pass tests for all."""
+    bits = f"u{density.itemsize}"
+    return bool(density.view(bits).max(initial=0) < np.array(limit, density.dtype).view(bits))
+
+
+def _is_plainly_clean(density: Array) -> bool:
+    """A quick test that most data passes. A storm's peak can pass the small marks, which need a whole record."""
+    if _all_below(density, _BELOW_SMALL_MARKS):
+        return True
+    return _all_below(density[..., 0, 0], _BELOW_SMALL_MARKS) and _all_below(density, _BELOW_MARKS)
+
+
 def screened(density: Array) -> Array:
     """Faulty records as NaN and round-off negatives as 0. Clean data is not copied."""
-    # As unsigned integers, negative numbers and NaN lie above any density, so one pass tests for all three.
-    bits = f"u{density.itemsize}"
-    if density.view(bits).max(initial=0) < np.array(_SMALL_MARKS[0], density.dtype).view(bits):
+    if _is_plainly_clean(density):
         return density
     density = without_filled(density)
     usable = faults(density) == Fault.NONE

@@ -26,6 +26,10 @@ _NEGLIGIBLE = 1e-5 * SMALLEST_PROBABILITY  # times rtol: a term that is not samp
 _MOST_ROUNDS = 24  # a work limit
 _CONVERGED_VARIANCE = 4.0  # over allowed². Callers ask for half of rtol or less, so the error is then within rtol
 
+# How far the first round's panels go, in typical half-lengths. Each further panel costs a round. Empirical, cost only.
+_FIRST_REACH = 1.7
+_FIRST_REACH_OF_ALL_WAVES = 2.0  # on most seas, they need panels up to between 2.1 and 2.8
+
 _FREEDOM = 6  # degrees, in a node's variance: three for each of the two crossings that carry most of it
 _SOBOL_GAIN = 0.85  # the samples needed grow as this power of the variance to be saved, not as the first. Empirical
 
@@ -69,7 +73,13 @@ class _Integration:
     """The panels of one call of `integrate`, and the steps that improve them."""
 
     def __init__(
-        self, integrator: Integrator, region: Region, wanted: Array, steepness: Array, with_tails: bool
+        self,
+        integrator: Integrator,
+        region: Region,
+        wanted: Array,
+        steepness: Array,
+        with_tails: bool,
+        first_reach: float,
     ) -> None:
         self._integrator = integrator
         self._region = region
@@ -80,7 +90,7 @@ class _Integration:
         self.round_number = 0
         self._largest_terms = np.zeros(wanted.shape)
 
-        spans = self.edges.first_spans()
+        spans = self.edges.first_spans(first_reach)
         is_wanted = wanted[spans.case].any(axis=1)
         spans = Spans(*(field[is_wanted] for field in spans))
         self.panels = self._sampled_panels(spans, wanted[spans.case])
@@ -298,7 +308,8 @@ def integrate(
         tolerance as well.
     """
     steepness = np.empty((wanted.shape[0], 0)) if steepness is None else steepness
-    work = _Integration(integrator, region, wanted, steepness, with_tails)
+    first_reach = _FIRST_REACH_OF_ALL_WAVES if all_waves else _FIRST_REACH
+    work = _Integration(integrator, region, wanted, steepness, with_tails, first_reach)
     controlled = [MASS, HEIGHT_MOMENT] if all_waves else [MASS]
 
     while True:

@@ -15,8 +15,6 @@ _EVEN_STEP = 1.6  # until they are this far apart, which five nodes resolve;
 _LONG_GROWTH = 0.33  # and where the ripples have died down, they grow by this part
 _SLIVER = 1.1  # a rung within this ratio of another edge is passed over
 
-_FIRST_REACH = 1.7  # typical half-lengths: the first round's panels go at least so far
-
 # Edges round a narrow spectral peak, in widths of the peak from its middle, on a logarithmic scale.
 _STEPS_FROM_PEAK = np.array([-16, -4, -1, 1, 4, 16])
 _LEAST_PEAK_WIDTH = 0.002  # the logarithm of the ratio of the quartiles of the wavenumber
@@ -68,11 +66,11 @@ class Edges:
         self.end = np.minimum(region.longest, integrator.longest)
         self._rungs = self.shortest_wavelength[:, None] * _ladder(integrator.fineness)  # (case, rung)
 
-    def first_spans(self) -> Spans:
-        """Up to well beyond the typical half-length, with edges on the ladder, at the corner and round a peak."""
+    def first_spans(self, typical_lengths: float) -> Spans:
+        """Up to the rung beyond so many `typical_lengths`, with edges on the ladder, at the corner and round a peak."""
         shortest = self._region.shortest
         round_peak = self._round_narrow_peak()
-        reach = np.maximum(_FIRST_REACH * self._integrator.typical_length, round_peak.max(axis=1))
+        reach = np.maximum(typical_lengths * self._integrator.typical_length, round_peak.max(axis=1))
         top = self._next_rung(np.arange(shortest.size), np.maximum(shortest, reach))
         is_inside = (self._rungs > _SLIVER * shortest[:, None]) & (self._rungs < top[:, None] / _SLIVER)
 
