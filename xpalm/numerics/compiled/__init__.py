@@ -1,1 +1,41 @@
-"""All that touches the internals of Numba or LLVM. Nothing here knows about waves."""
+"""All that touches Numba or LLVM. Nothing here knows about waves.
+
+Declaring a kernel
+------------------
+A kernel is a Python function of loops over arrays and NamedTuples, with one of the decorators of `compiling`:
+
+`entry_point`
+    Called from Python. It is compiled at its first call, cached on disk, and runs without the GIL.
+`allocating`
+    Called from compiled code, and makes arrays, with the functions of `scratch`.
+`helper`
+    Called from compiled code, and makes none. This is the usual choice. It has no reference counting, so it compiles
+    sooner.
+`inlined`
+    A `helper` that LLVM always pastes into its caller. For short functions in inner loops.
+`step`
+    Pasted in by Numba, before the types are inferred. For a named part of a longer function that is called from one
+    place and calls much else: Numba optimises a function again for every level of calls above it, and a step is no
+    level.
+
+Call `keep_small()` first in any function whose loops are short or already work on lanes. It saves time in compiling.
+
+A global that a kernel reads is compiled in as a constant. No index is checked, and division by zero gives inf or NaN.
+Sums may be reordered, so the last bits of a result depend on the processor and on the compiler.
+
+Lanes
+-----
+A processor can apply one instruction to several numbers at once, which is called SIMD. `lanes` makes sixteen singles
+one value, so that an ordinary formula works on sixteen samples, or sixteen speeds, side by side. `rows` has two vector
+loops for doubles, and `keys` gives random bits without a state.
+
+Intrinsics
+----------
+Those operations are Numba *intrinsics*. An intrinsic is called while a kernel is compiled, with the Numba types of its
+arguments. It returns its signature, written `result_type(*argument_types)`, and a function
+
+    emit(context, builder, signature, values)
+
+which writes the LLVM instructions. `values` are the arguments as LLVM values, cast to the signature's types. `builder`
+is llvmlite's `IRBuilder`, and `context` knows how Numba lays out its types. `vectors` has the pieces that they share.
+"""

@@ -1,4 +1,4 @@
-"""How the kernels are compiled and cached."""
+"""The decorators that declare a kernel. The package's docstring says which to use."""
 
 import gc
 import hashlib
@@ -13,20 +13,41 @@ from numba import extending
 from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
-_OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "nsz", "arcp"}, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {
+    # LLVM may fuse a product with a sum, reorder sums, ignore the sign of zero, and multiply by a reciprocal.
+    # It may not assume that numbers are finite, because the kernels use both NaN and inf.
+    "fastmath": {"contract", "reassoc", "nsz", "arcp"},
+    "error_model": "numpy",  # division by zero raises nothing
+}
 
 intrinsic: Callable[[Any], Any] = extending.intrinsic
-allocating: Callable[[Any], Any] = register_jitable(**_OPTIONS)
-# Code that makes no arrays needs no reference counting, which is much of the time to compile.
-helper: Callable[[Any], Any] = register_jitable(_nrt=False, **_OPTIONS)
-inlined: Callable[[Any], Any] = register_jitable(_nrt=False, forceinline=True, **_OPTIONS)
-# A named step of a longer function. It is pasted in before compiling, because Numba would optimise all that it calls
-# once more for every level of calls above it.
-step: Callable[[Any], Any] = numba.njit(inline="always", **_OPTIONS)
+
+
+def allocating(function: Callable[..., Any]) -> Any:
+    """For a function that compiled code calls, and that makes arrays."""
+    return register_jitable(**_OPTIONS)(function)
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """For one that makes no arrays. It needs no reference counting, which is much of the time to compile."""
+    return register_jitable(_nrt=False, **_OPTIONS)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """For a `helper` that LLVM is to paste into every caller."""
+    return register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function)
+
+
+def step(function: Callable[..., Any]) -> Any:
+    """For a named part of a longer function, which Numba pastes in before it compiles that.
+
+    As a `helper`, it would have all that it calls optimised once more.
+    """
+    return numba.njit(inline="always", **_OPTIONS)(function)
 
 
 @intrinsic
-def keep_small(_: Any) -> Any:
+def keep_small(typing_context: Any) -> Any:
     """Stops LLVM from unrolling and vectorising the calling function's loops.
 
     Those that count are vectorised by hand. The others are short, and blowing them up doubles the time to compile.

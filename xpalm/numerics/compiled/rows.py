@@ -1,4 +1,8 @@
-"""Two operations on rows of contiguous double-precision matrices, as short vector loops. For compiled code only."""
+"""Two operations on rows of double-precision matrices, as short vector loops. For compiled code only.
+
+Both matrices must be C-contiguous, and a row of the second at least as long as one of the first. Nothing checks that,
+or the numbers of the rows.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,76 +12,79 @@ from numba import types
 from numba.core import cgutils
 
 from .compiling import intrinsic
+from .vectors import FUSED, repeated, sum_of_vector
 
-STRIDE = 8  # rows of a multiple of this length need no scalar loop
+# Doubles in a vector: 512 bits, as for the lanes. A row whose length is a multiple of this needs no scalar loop.
+STRIDE = 8
+
 _DOUBLE = ir.DoubleType()
 _DOUBLES = ir.VectorType(_DOUBLE, STRIDE)
-_FUSED = ["contract"]
+_ALIGNMENT = 8  # bytes; a row may start at any double
 
 
-def _row(context: Any, builder: Any, kinds: Any, values: Any) -> tuple[Any, Any]:
-    array = context.make_array(kinds[0])(context, builder, values[0])
+def _row(context: Any, builder: Any, matrix_type: Any, matrix: Any, number: Any) -> tuple[Any, Any]:
+    """A pointer to the start of a row, and the row's length."""
+    array = context.make_array(matrix_type)(context, builder, matrix)
     length = builder.extract_value(array.shape, 1)
-    return builder.gep(
-        array.data, [builder.mul(context.cast(builder, values[1], kinds[1], types.intp), length)]
-    ), length
+    return builder.gep(array.data, [builder.mul(number, length)]), length
 
 
-def _along(builder: Any, length: Any, starts: list[Any], body: Callable[..., None]) -> None:
-    """Calls `body(type, *pointers)` for whole vectors, and then for the numbers that are left."""
-    whole = builder.and_(length, length.type(-STRIDE))
-    for kind, first, last, step in ((_DOUBLES, length.type(0), whole, STRIDE), (_DOUBLE, whole, length, 1)):
-        with cgutils.for_range_slice(builder, first, last, length.type(step)) as (index, _):
-            body(kind, *(builder.bitcast(builder.gep(start, [index]), kind.as_pointer()) for start in starts))
+def _loop_over(builder: Any, length: Any, starts: list[Any], emit_body: Callable[..., None]) -> None:
+    """Emits a loop over the whole vectors of some rows, and then one over the numbers that are left.
+
+    `emit_body` is called once for each loop, with the LLVM type of a piece and a pointer to the piece in each row.
+    """
+
+    def emit_loop(piece_type: Any, first: Any, end: Any, step: int) -> None:
+        with cgutils.for_range_slice(builder, first, end, length.type(step)) as (index, _):
+            pointers = [builder.bitcast(builder.gep(start, [index]), piece_type.as_pointer()) for start in starts]
+            emit_body(piece_type, *pointers)
+
+    end_of_vectors = builder.and_(length, length.type(-STRIDE))  # rounds down to a multiple
+    emit_loop(_DOUBLES, length.type(0), end_of_vectors, STRIDE)
+    emit_loop(_DOUBLE, end_of_vectors, length, 1)
 
 
 @intrinsic
-def dot(_: Any, a: Any, i: Any, b: Any, j: Any) -> Any:
-    """a[i] · b[j]."""
+def dot(typing_context: Any, a: Any, i: Any, b: Any, j: Any) -> Any:
+    """The scalar product a[i] · b[j]."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        (left, length), (right, _) = (
-            _row(context, builder, signature.args[n : n + 2], values[n : n + 2]) for n in (0, 2)
-        )
+        a_value, i_value, b_value, j_value = values
+        a_row, length = _row(context, builder, a, a_value, i_value)
+        b_row, _ = _row(context, builder, b, b_value, j_value)
         sums = {kind: cgutils.alloca_once_value(builder, ir.Constant(kind, None)) for kind in (_DOUBLES, _DOUBLE)}
 
-        def add(kind: Any, *pointers: Any) -> None:
-            product = builder.fmul(*(builder.load(p, align=8, typ=kind) for p in pointers), flags=_FUSED)
-            builder.store(builder.fadd(builder.load(sums[kind]), product, flags=_FUSED), sums[kind])
+        def add_product(piece_type: Any, in_a: Any, in_b: Any) -> None:
+            of_a = builder.load(in_a, align=_ALIGNMENT, typ=piece_type)
+            of_b = builder.load(in_b, align=_ALIGNMENT, typ=piece_type)
+            product = builder.fmul(of_a, of_b, flags=FUSED)
+            so_far = builder.load(sums[piece_type])
+            builder.store(builder.fadd(so_far, product, flags=FUSED), sums[piece_type])
 
-        _along(builder, length, [left, right], add)
-        return builder.fadd(sum_of_vector(builder, builder.load(sums[_DOUBLES])), builder.load(sums[_DOUBLE]))
+        _loop_over(builder, length, [a_row, b_row], add_product)
+        of_vectors = sum_of_vector(builder, builder.load(sums[_DOUBLES]))
+        return builder.fadd(of_vectors, builder.load(sums[_DOUBLE]))
 
-    return types.float64(a, i, b, j), emit
+    return types.float64(a, types.intp, b, types.intp), emit
 
 
 @intrinsic
-def add_scaled(_: Any, a: Any, i: Any, factor: Any, b: Any, j: Any) -> Any:
+def add_scaled(typing_context: Any, a: Any, i: Any, factor: Any, b: Any, j: Any) -> Any:
     """a[i] += factor × b[j]."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        (target, length), (source, _) = (
-            _row(context, builder, signature.args[n : n + 2], values[n : n + 2]) for n in (0, 3)
-        )
-        factors = {_DOUBLE: values[2], _DOUBLES: repeated(builder, values[2], _DOUBLES)}
+        a_value, i_value, factor_value, b_value, j_value = values
+        a_row, length = _row(context, builder, a, a_value, i_value)
+        b_row, _ = _row(context, builder, b, b_value, j_value)
+        factors = {_DOUBLE: factor_value, _DOUBLES: repeated(builder, factor_value, _DOUBLES)}
 
-        def add(kind: Any, to: Any, of: Any) -> None:
-            product = builder.fmul(builder.load(of, align=8, typ=kind), factors[kind], flags=_FUSED)
-            builder.store(builder.fadd(builder.load(to, align=8, typ=kind), product, flags=_FUSED), to, align=8)
+        def add_product(piece_type: Any, in_a: Any, in_b: Any) -> None:
+            of_b = builder.load(in_b, align=_ALIGNMENT, typ=piece_type)
+            product = builder.fmul(of_b, factors[piece_type], flags=FUSED)
+            of_a = builder.load(in_a, align=_ALIGNMENT, typ=piece_type)
+            builder.store(builder.fadd(of_a, product, flags=FUSED), in_a, align=_ALIGNMENT)
 
-        _along(builder, length, [target, source], add)
+        _loop_over(builder, length, [a_row, b_row], add_product)
 
-    return types.void(a, i, types.float64, b, j), emit
-
-
-def repeated(builder: Any, scalar: Any, vector: Any) -> Any:
-    first = builder.insert_element(ir.Constant(vector, ir.Undefined), scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), vector.count), None))
-
-
-def sum_of_vector(builder: Any, value: Any) -> Any:
-    count = value.type.count
-    for half in (count >> n for n in range(1, count.bit_length())):
-        upper = ir.Constant(ir.VectorType(ir.IntType(32), count), [(lane + half) % count for lane in range(count)])
-        value = builder.fadd(value, builder.shuffle_vector(value, value, upper))
-    return builder.extract_element(value, ir.IntType(32)(0))
+    return types.void(a, types.intp, types.float64, b, types.intp), emit
