@@ -57,7 +57,7 @@ def environment(request, tmp_path_factory):
     run(*uv, "pip", "install", "--python", folder / "venv", "pip", *sources)
     (packages,) = folder.glob("venv/lib/python*/site-packages")
     lend_caches(Path(sysconfig.get_path("purelib")), packages, "*.pyc")
-    for kernels in ("xpalm/numerics/rice", "xpalm/numerics/sampler"):  # the small one in `lines` is compiled there
+    for kernels in ("xpalm/numerics/rice", "xpalm/numerics/sampler"):  # the small one in `binning` is compiled there
         lend_caches(ROOT / kernels, packages / kernels, "*.nb[ic]")
     return folder / "venv" / "bin"
 

@@ -85,10 +85,10 @@ def test_everything_that_is_exported_exists():
 def test_a_damaged_cache_is_rebuilt(tmp_path):
     code = """
 import numpy as np
-from xpalm.numerics.lines import BINS, _deposit
-steps = np.zeros((BINS, 5))
-_deposit(np.ones((1, 1)), np.full((4, 1), 0.5), np.array([[1.0], [0.0]]), steps)
-print(abs(steps).sum() > 0, len(_deposit.stats.cache_hits))
+from xpalm.numerics.binning import _BAND, _SECTOR, _STEP, BINS, _deposit
+steps = np.zeros(BINS, _STEP)
+_deposit(np.ones((1, 1)), np.full(1, 0.5, _BAND), np.array([(1, 0, 0, 0)], _SECTOR), False, steps)
+print(abs(steps["density"]).sum() > 0, len(_deposit.stats.cache_hits))
 """
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     python(code, env=environment)

@@ -1,146 +1,65 @@
-"""Seas along their headings: variance, and variance times signed frequency, over the wavenumber along the heading."""
+"""Seas along their headings, as both fast methods read them: in bins of the wavenumber k along the heading."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from ..theory.arrays import Array
 from ..theory.cells import Cells
 from ..theory.rates import mean_excess
-from .compiled.compiling import entry_point
+from .binning import BINS, CENTRES, EDGES, WIDTHS, Binned, binned_along, binned_in_time
 
-BINS = 1024
-EDGES = np.linspace(0, 1, BINS + 1) ** 2  # of the highest wavenumber; finer where the long waves are
-CENTRES = (EDGES[1:] + EDGES[:-1]) / 2
-WIDTHS = np.diff(EDGES)
+__all__ = ["BINS", "CENTRES", "EDGES", "IN_SPACE", "WIDTHS", "Lines"]
+
 IN_SPACE = -1.0  # stands for a speed, in a count along the heading
 
-_FOURTH_POWERS = CENTRES**4
+# A bin with less than this share of the fullest bin's variance is emptied. The cumulative sums of `binning` leave
+# round-off, of either sign, where no box lies. Empirical: some thousand times the precision of a double.
 _ROUND_OFF = 1e-12
+# The highest bins are emptied, as far as they hold less than this share of the curvature's variance λ40. Empirical. It
+# lowers `highest_wavenumber`, and with that the work.
 _NEGLIGIBLE_CURVATURE = 1e-6
-
-
-# Columns of the steps. Across a box the variance has the density LEVEL, and the flux OFFSET + RISE × k. A PART is what
-# a step leaves out of the bin that it lies in. The last three are for the wavenumber across the line, as for ω.
-_LEVEL, _OFFSET, _RISE, _LEVEL_PART, _FLUX_PART, _SIDE_OFFSET, _SIDE_RISE, _SIDE_PART = range(8)
-
-
-@entry_point
-def _deposit(variance: Array, bands: Array, sectors: Array, steps: Array) -> None:
-    """Each cell as a box over |k|, with ω linear across it. A box is a step up at one end and down at the other.
-
-    Parameters
-    ----------
-    variance
-        As (band, sector).
-    bands
-        Rows of κ, its width, ω and its width. The highest wavenumber is 1.
-    sectors
-        Rows of the cosine of the angle to the line, and its change across the sector. If `steps` has the columns for
-        sideways, two more rows have the same of the sine.
-    steps
-        As (bin, column). It is added to.
-    """
-    has_sideways = steps.shape[1] > _SIDE_OFFSET
-    for band in range(variance.shape[0]):
-        kappa, kappa_width, omega, omega_width = bands[0, band], bands[1, band], bands[2, band], bands[3, band]
-        for sector in range(variance.shape[1]):
-            if variance[band, sector] <= 0:
-                continue
-            cosine = sectors[0, sector]
-            k, along, across = kappa * abs(cosine), kappa_width * abs(cosine), kappa * sectors[1, sector]
-            width = math.sqrt(along * along + across * across) + 1e-7
-            level = variance[band, sector] / width
-            sign = 1.0 if cosine > 0 else -1.0
-            rise = sign * level * along * omega_width / (width * width)
-            start = sign * level * omega - rise * k
-            side_rise = side_start = 0.0
-            if has_sideways:  # the regression of κ sin on κ cos, within the cell
-                sine = sectors[2, sector]
-                covariance = kappa_width**2 * cosine * sine + kappa * across * sectors[3, sector]
-                side_rise = level * covariance / (width * width)
-                side_start = sign * level * kappa * sine - side_rise * k
-            low, high = k - width / 2, k + width / 2
-            for end in range(2 if low >= 0 else 4):
-                # What lies below k = 0 is folded back, and travels the other way.
-                at = (max(low, 0.0), high, 0.0, -low)[end]
-                step = 1.0 - 2.0 * (end % 2)
-                offset = start if end < 2 else -start
-                i = min(int(BINS * math.sqrt(at)), BINS - 1)
-                before = at - (i / BINS) ** 2
-                steps[i, _LEVEL] += step * level
-                steps[i, _OFFSET] += step * offset
-                steps[i, _RISE] += step * rise
-                steps[i, _LEVEL_PART] -= step * level * before
-                steps[i, _FLUX_PART] -= step * (offset + rise * (at - before / 2)) * before
-                if has_sideways:
-                    side_offset = side_start if end < 2 else -side_start
-                    steps[i, _SIDE_OFFSET] += step * side_offset
-                    steps[i, _SIDE_RISE] += step * side_rise
-                    steps[i, _SIDE_PART] -= step * (side_offset + side_rise * (at - before / 2)) * before
+_FOURTH_POWERS = CENTRES**4
 
 
 @cache
-def _powers(order: int) -> Array:
-    """Of the wavenumber, as the mean over each bin."""
+def _mean_powers(order: int) -> Array:
+    """The mean of kⁿ over each bin, to second order in its width w about its centre c: cⁿ (1 + n (n − 1) w² / 24c²)."""
     return CENTRES**order * (1 + order * (order - 1) / 24 * (WIDTHS / CENTRES) ** 2)
 
 
-class _Projected(NamedTuple):
-    """One row of `Lines`."""
+def _without_negligible_bins(variance: Array) -> Array:
+    """The variance as (sea, bin), with 0 in place of round-off and of the far tail."""
+    is_round_off = variance <= _ROUND_OFF * variance.max(axis=1, keepdims=True)
+    variance = np.where(is_round_off, 0.0, variance)
 
-    variance: Array
-    flux: Array
-    top: float
-    lambda02: float
-    sideways: Array
-
-
-def _binned(variance: Array, bands: Array, sectors: Array, top: float, lambda02: float) -> _Projected:
-    has_sideways = len(sectors) > 2
-    steps = np.zeros((BINS, _SIDE_PART + 1 if has_sideways else _SIDE_OFFSET))
-    _deposit(np.ascontiguousarray(variance), bands, sectors, steps)
-
-    def summed(offset: int, rise: int, part: int) -> Array:
-        return (np.cumsum(steps[:, offset]) + np.cumsum(steps[:, rise]) * CENTRES) * WIDTHS + steps[:, part]
-
-    return _Projected(
-        np.cumsum(steps[:, _LEVEL]) * WIDTHS + steps[:, _LEVEL_PART],
-        summed(_OFFSET, _RISE, _FLUX_PART),
-        top,
-        lambda02,
-        top * summed(_SIDE_OFFSET, _SIDE_RISE, _SIDE_PART) if has_sideways else np.zeros(BINS),
-    )
-
-
-def _in_time(cells: Cells, heading: float, speed: float) -> _Projected:
-    """The encounter spectrum over |ω − k v|. Binning its variance makes the singularity of its density harmless."""
-    signed, width, variance = cells.met(heading, speed)
-    centre = np.abs(signed)
-    top = float(np.max(centre + width)) * 1.001
-    bands = np.stack([centre / top, width / top, 0 * centre, 0 * centre])
-    return _binned(variance[:, None], bands, np.array([[1.0], [0.0]]), top, 0.0)
-
-
-def _project(cells: Cells, heading: float, with_sideways: bool) -> _Projected:
-    cosine, sine = np.cos(cells.travel - heading), np.sin(cells.travel - heading)
-    sectors = np.stack([cosine, -sine * cells.travel_width, sine, cosine * cells.travel_width])
-    top = float((cells.kappa[-1] + cells.kappa_width[-1]) * np.max(np.abs(cosine) + np.abs(sectors[1]))) * 1.001
-    bands = np.stack([cells.kappa / top, cells.kappa_width / top, cells.omega, cells.omega_width])
-    lambda02 = cells.variance.sum(axis=1) @ (cells.omega**2 + cells.omega_width**2 / 12)
-    return _binned(cells.variance, bands, sectors if with_sideways else sectors[:2], top, lambda02)
+    curvature_so_far = np.cumsum(variance * _FOURTH_POWERS, axis=1)
+    is_complete = curvature_so_far >= (1 - _NEGLIGIBLE_CURVATURE) * curvature_so_far[:, -1:]
+    variance[:, 1:][is_complete[:, :-1]] = 0.0
+    return variance
 
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """One row for each sea. Bin i of a sea is centred on the wavenumber `top` × CENTRES[i].
+    """Several seas, each along its own line. Bin i of a sea is centred on the wavenumber `top` × CENTRES[i].
 
-    `flux` is the variance times ω, and `sideways` the variance times the wavenumber across the line. Both change their
-    sign for waves that travel along −x.
+    λij is the spectral moment Σ variance × kⁱ ωʲ. Each property has one value for each sea.
+
+    Attributes
+    ----------
+    variance
+        In each bin, in m², as (sea, bin).
+    flux
+        The variance times ω, in m² rad/s, as (sea, bin). Waves that travel along −x count as negative.
+    top
+        The upper edge of the last bin, in rad/m, as (sea,).
+    lambda02
+        The variance of the surface's vertical velocity W_t, in m²/s², as (sea,).
+    sideways
+        The variance times the wavenumber across the line, in m² rad/m, as (sea, bin), and signed like the flux. It is
+        0 unless it was asked for.
     """
 
     variance: Array
@@ -152,55 +71,73 @@ class Lines:
     @classmethod
     def along(cls, seas: Iterable[tuple[Cells, float]], with_sideways: bool = False) -> "Lines":
         """From the cells of each sea, and its heading in radians."""
-        return cls._of([_project(*sea, with_sideways) for sea in seas])
+        return cls._stacked([binned_along(cells, heading, with_sideways) for cells, heading in seas])
 
     @classmethod
     def in_time(cls, seas: Iterable[tuple[Cells, float, float]]) -> "Lines":
-        """As a gauge records them on this heading and at this speed. The wavenumbers are then angular frequencies."""
-        return cls._of([_in_time(*sea) for sea in seas])
+        """As a gauge records each sea, from its cells, a heading in radians and a speed in m/s.
+
+        The wavenumbers are then angular frequencies of encounter, and `flux`, `lambda02` and `sideways` are 0.
+        """
+        return cls._stacked([binned_in_time(cells, heading, speed) for cells, heading, speed in seas])
 
     @classmethod
-    def _of(cls, projected: list[_Projected]) -> "Lines":
-        if not projected:
-            return cls(np.empty((0, BINS)), np.empty((0, BINS)), np.empty(0), np.empty(0), np.empty((0, BINS)))
-        variance, flux, top, lambda02, sideways = map(np.array, zip(*projected, strict=True))
-        variance *= variance > _ROUND_OFF * variance.max(axis=1, keepdims=True)
-        curvature = np.cumsum(variance * _FOURTH_POWERS, axis=1)
-        variance[:, 1:] *= curvature[:, :-1] < (1 - _NEGLIGIBLE_CURVATURE) * curvature[:, -1:]
-        return cls(variance, flux * (variance > 0), top, lambda02, sideways * (variance > 0))
+    def _stacked(cls, seas: list[Binned]) -> "Lines":
+        by_bin = (len(seas), BINS)  # also where there are no seas
+        variance = _without_negligible_bins(np.array([sea.variance for sea in seas]).reshape(by_bin))
+        flux = np.array([sea.flux for sea in seas]).reshape(by_bin)
+        sideways = np.array([sea.sideways for sea in seas]).reshape(by_bin)
+
+        is_empty = variance == 0
+        flux[is_empty] = 0.0
+        sideways[is_empty] = 0.0
+        return cls(
+            variance=variance,
+            flux=flux,
+            top=np.array([sea.top for sea in seas]),
+            lambda02=np.array([sea.lambda02 for sea in seas]),
+            sideways=sideways,
+        )
 
     def _moment(self, order: int) -> Array:
+        """Σ variance × kⁿ, for n = `order`."""
         # Summed row by row: a matrix product's last bits would depend on the other seas in the block.
-        return (self.variance * _powers(order)).sum(axis=1) * self.top**order
+        return (self.variance * _mean_powers(order)).sum(axis=1) * self.top**order
 
     @cached_property
     def lambda00(self) -> Array:
+        """The variance of the surface, in m²."""
         return self._moment(0)
 
     @cached_property
     def lambda20(self) -> Array:
+        """The variance of the slope along the line."""
         return self._moment(2)
 
     @cached_property
     def mean_wavenumber(self) -> Array:
+        """√(λ20 / λ00), in rad/m. By Rice's formula, that is 2π over the mean wavelength."""
         return np.sqrt(self.lambda20 / self.lambda00)
 
     @cached_property
     def ripple_wavenumber(self) -> Array:
-        """How fast the slope bends, which sets how finely its sign must be tested."""
+        """(λ60 / λ20)^¼, in rad/m: how fast the slope bends, which sets how finely its sign must be tested."""
         return (self._moment(6) / self.lambda20) ** 0.25
 
     @cached_property
     def highest_wavenumber(self) -> Array:
-        return self.top * EDGES[BINS - np.argmax(self.variance[:, ::-1] > 0, axis=1)]
+        """The upper edge of the last bin that holds any variance, in rad/m."""
+        empty_bins_at_end = np.argmax(self.variance[:, ::-1] > 0, axis=1)
+        return self.top * EDGES[BINS - empty_bins_at_end]
 
     @cached_property
-    def _variance_below(self) -> Array:
+    def _variance_so_far(self) -> Array:
         return np.cumsum(self.variance, axis=1)
 
     def wavenumber_quantile(self, share: float) -> Array:
-        below = self._variance_below
-        return self.top * CENTRES[np.argmax(below >= share * below[:, -1:], axis=1)]
+        """The centre of the bin in which this share of the variance is reached, in rad/m."""
+        is_reached = self._variance_so_far >= share * self._variance_so_far[:, -1:]
+        return self.top * CENTRES[np.argmax(is_reached, axis=1)]
 
     @cached_property
     def _velocity(self) -> tuple[Array, Array]:
