@@ -36,7 +36,9 @@ from .common import (
 _STEEPNESS = Argument(
     "1", "steepness: height / half-length", default=np.geomspace(0.002, 1, 40), sign="non-negative", points=True
 )
-_DISTANCES, _HEIGHTS = np.geomspace(0.25, 400, 14), np.geomspace(0.02, 25, 14)
+# The default points of the extrema's density, in m. They are few, because its grid has four axes.
+_DISTANCES = np.geomspace(0.25, 400, 14)
+_HEIGHTS = np.geomspace(0.02, 25, 14)
 _EXTREMA = {
     "crest_distance": Argument("m", "distance back to the crest", default=_DISTANCES, sign="non-negative", points=True),
     "trough_distance": Argument("m", "distance on to the trough", default=_DISTANCES, sign="non-negative", points=True),
@@ -169,10 +171,16 @@ def dangerous_waves(
 def _allotted(sea: Sea, speed: Array, region: tuple[Array, ...], rtol: float, allotment: Allotment) -> dict[str, Array]:
     """Only what a pool wants, and 0 elsewhere. Each record keeps `rtol`, which also sets the bias of its grids."""
     wanted = allotment.wanted
-    unknown = np.where(np.isnan(sum(region)) | ~(rate(sea, speed) > 0), np.nan, np.zeros(wanted.shape))
-    result = {"probability": unknown, "probability_error": unknown.copy(), "converged": unknown + 1}
-    of_region = tuple(axis for axis, size in enumerate(np.broadcast_shapes(sea.shape, speed.shape)) if size == 1)
-    speeds = np.where(wanted.any(axis=of_region, keepdims=True), speed, np.nan)
+    is_known = ~np.isnan(sum(region)) & (rate(sea, speed) > 0)
+    result = {
+        "probability": np.where(is_known, np.zeros(wanted.shape), np.nan),
+        "probability_error": np.where(is_known, np.zeros(wanted.shape), np.nan),
+        "converged": np.where(is_known, np.ones(wanted.shape), np.nan),
+    }
+
+    # The integrals skip a speed that is NaN, so that is given wherever no region is wanted.
+    axes_of_region = tuple(axis for axis, size in enumerate(np.broadcast_shapes(sea.shape, speed.shape)) if size == 1)
+    speeds = np.where(wanted.any(axis=axes_of_region, keepdims=True), speed, np.nan)
     for index, seed in allotment.records():
         own_region = tuple(sliced(bound, index) for bound in region)
         found = _rice().region_probability(sea._part(index), sliced(speeds, index), own_region, rtol, seed)
@@ -186,7 +194,8 @@ def _guessed(sea: Sea, speed: Array, **arguments: Any) -> dict[str, Array]:
     from ..numerics.guesses import rough_bound
 
     criteria = Criteria().at_least(height=arguments["min_height"], steepness=arguments["min_steepness"])
-    criteria = criteria.at_most(half_length=arguments["half_length"][1])
+    _, longest = arguments["half_length"]
+    criteria = criteria.at_most(half_length=longest)
     return {
         "probability": rough_bound(sea, speed, criteria, np.zeros(()), "astern", "heading"),
         "rate": rate(sea, speed),

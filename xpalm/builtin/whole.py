@@ -38,32 +38,53 @@ _ALONG = "the line that a wave is measured along"
 
 
 def _check(arguments: Mapping[str, Any]) -> None:
-    half_length, wavelength, count = (arguments.get(name) for name in ("half_length", "wavelength", "in_a_row"))
-    if half_length and wavelength and np.any((half_length[0] >= wavelength[1]) & (half_length[0] > 0)):
+    """Refuses criteria that no wave can meet."""
+    _check_lengths(arguments.get("half_length"), arguments.get("wavelength"))
+
+    in_a_row = arguments.get("in_a_row")
+    if in_a_row is not None and np.any(in_a_row % 1 > 0):
+        raise ArgumentError("in_a_row must be a whole number of waves.")
+
+    if arguments["limit"] is not None:
+        _check_range_of_limit(arguments["limit"], arguments)
+
+
+def _check_lengths(half_length: tuple[Array, Array] | None, wavelength: tuple[Array, Array] | None) -> None:
+    if not half_length or not wavelength:
+        return
+    shortest_half_length, _ = half_length
+    _, longest_wavelength = wavelength
+    if np.any((shortest_half_length >= longest_wavelength) & (shortest_half_length > 0)):
         raise ArgumentError(
             "No wave meets these criteria: half_length begins at or above the end of wavelength, but crest and trough "
             "both lie within one wavelength. Widen or drop one of them."
         )
-    if count is not None and np.any(count % 1 > 0):
-        raise ArgumentError("in_a_row must be a whole number of waves.")
-    limit = arguments["limit"]
-    if limit is not None and (ends := arguments.get(axis := limit.dims[0])):
-        first, last = limit[axis].values[[0, -1]]
-        if np.all((ends[0] >= last) | (ends[1] <= first)):
-            raise ArgumentError(
-                f"No wave meets these criteria: {axis} lies outside the limit, which runs from {first:g} to {last:g} "
-                f"{limit[axis].units}. Widen or drop one of them."
-            )
+
+
+def _check_range_of_limit(limit: Any, arguments: Mapping[str, Any]) -> None:
+    """A limit is a curve over the wavelength or the period, which may also be bounded by an argument of that name."""
+    axis = limit.dims[0]
+    if not arguments.get(axis):
+        return
+    least, most = arguments[axis]
+    first, last = limit[axis].values[[0, -1]]
+    if np.all((least >= last) | (most <= first)):
+        raise ArgumentError(
+            f"No wave meets these criteria: {axis} lies outside the limit, which runs from {first:g} to {last:g} "
+            f"{limit[axis].units}. Widen or drop one of them."
+        )
 
 
 def _warn_of_a_limit_below_the_sea(sea: Sea, limit: Any) -> None:
     if limit is None or limit.dims != ("wavelength",):
         return
-    highest = np.max(np.where(sea.variance.sum(axis=-1) > 0, sea.omega_edges[1:], 0), axis=-1)
-    shortest = 2 * np.pi / wavenumber(np.minimum(sea.cutoff, highest), sea.depth)
-    if np.any(((longest := limit.wavelength.values[-1]) < shortest) & (highest > 0)):
+    band_has_waves = sea.variance.sum(axis=-1) > 0
+    highest_omega = np.max(np.where(band_has_waves, sea.omega_edges[1:], 0), axis=-1)
+    shortest_wave = 2 * np.pi / wavenumber(np.minimum(sea.cutoff, highest_omega), sea.depth)
+    end = limit.wavelength.values[-1]
+    if np.any((end < shortest_wave) & (highest_omega > 0)):
         warnings.warn(
-            f"The limit ends at a wavelength of {longest:g} m, below the cutoff and all the waves of the spectrum. "
+            f"The limit ends at a wavelength of {end:g} m, below the cutoff and all the waves of the spectrum. "
             "So next to none count. Check its units, and that it is at full scale.",
             PalmWarning,
             stacklevel=2,
@@ -80,8 +101,10 @@ def _default_skewness(sea: Sea, allotment: Allotment | None) -> tuple[Array, Arr
     from ..numerics.guesses import rough_skewness
 
     if allotment is None or np.broadcast_shapes(sea.shape, allotment.surveyed.shape) != sea.shape:
-        return (skewness := skewness_of(sea)), skewness
-    skewness, rough = skewness_of(sea, allotment.wanted | (allotment.surveyed > 0)), rough_skewness(sea)
+        skewness = skewness_of(sea)
+        return skewness, skewness
+    skewness = skewness_of(sea, allotment.wanted | (allotment.surveyed > 0))
+    rough = rough_skewness(sea)
     return skewness, np.where(allotment.surveyed == 1, skewness, rough + (skewness - rough) * allotment.surveyed)
 
 
@@ -103,9 +126,11 @@ def _counted(sea: Sea, arguments: Mapping[str, Any], allotment: Allotment | None
 
 
 def _guessed(sea: Sea, **arguments: Any) -> dict[str, Array]:
+    """For `pool=`: a cheap guess at each record's probability, which errs on the high side."""
     from ..numerics.guesses import rough_bound
 
-    speed, (side, along) = arguments["speed"], _side_and_line(arguments)
+    speed = arguments["speed"]
+    side, along = _side_and_line(arguments)
     bound = rough_bound(sea, speed, criteria_of(arguments), arguments["skewness"], side, along)
     return {"probability": bound, "rate": crossing_rate(sea, speed, side)}
 
