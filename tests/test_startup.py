@@ -56,7 +56,7 @@ print(sum(run_jobs.stats.cache_hits.values()), len(run_jobs.signatures))
 
 
 def test_it_works_where_no_cache_can_be_written(tmp_path):
-    """Every kernel looks for its cache on import. They are all declared alike, so only the smallest is compiled."""
+    """The kernels are all declared alike, so only the smallest is compiled."""
     shutil.copytree(ROOT / "xpalm", tmp_path / "xpalm", ignore=shutil.ignore_patterns("__pycache__"))
     for package in list(tmp_path.glob("xpalm/numerics/**/__init__.py")):
         package.with_name("__pycache__").touch()  # a file in the way stops even the superuser

@@ -38,4 +38,10 @@ arguments. It returns its signature, written `result_type(*argument_types)`, and
 
 which writes the LLVM instructions. `values` are the arguments as LLVM values, cast to the signature's types. `builder`
 is llvmlite's `IRBuilder`, and `context` knows how Numba lays out its types. `vectors` has the pieces that they share.
+
+The cache
+---------
+`caching` keeps each entry point on disk: in NUMBA_CACHE_DIR if that is set, else in `__pycache__` or, if that cannot be
+written, in the user's cache. `fingerprint` makes the key from all that is compiled in. So there is never a need to
+clear the cache, and an edit recompiles only the kernels that it reaches.
 """

@@ -1,17 +1,14 @@
 """The decorators that declare a kernel. The package's docstring says which to use."""
 
 import gc
-import hashlib
-import pickle
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any
 
 import numba
 from numba import extending
-from numba.core.caching import FunctionCache
-from numba.extending import register_jitable
+
+from .caching import KernelCache
 
 _OPTIONS: dict[str, Any] = {
     # LLVM may fuse a product with a sum, reorder sums, ignore the sign of zero, and multiply by a reciprocal.
@@ -23,19 +20,24 @@ _OPTIONS: dict[str, Any] = {
 intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 
+def _declared(function: Any, decorator: Callable[..., Any], **options: Any) -> Any:
+    function.compiler_options = _OPTIONS | options  # where the key of the cache finds them
+    return decorator(**function.compiler_options)(function)
+
+
 def allocating(function: Callable[..., Any]) -> Any:
     """For a function that compiled code calls, and that makes arrays."""
-    return register_jitable(**_OPTIONS)(function)
+    return _declared(function, extending.register_jitable)
 
 
 def helper(function: Callable[..., Any]) -> Any:
     """For one that makes no arrays. It needs no reference counting, which is much of the time to compile."""
-    return register_jitable(_nrt=False, **_OPTIONS)(function)
+    return _declared(function, extending.register_jitable, _nrt=False)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """For a `helper` that LLVM is to paste into every caller."""
-    return register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function)
+    return _declared(function, extending.register_jitable, _nrt=False, forceinline=True)
 
 
 def step(function: Callable[..., Any]) -> Any:
@@ -43,7 +45,7 @@ def step(function: Callable[..., Any]) -> Any:
 
     As a `helper`, it would have all that it calls optimised once more.
     """
-    return numba.njit(inline="always", **_OPTIONS)(function)
+    return _declared(function, numba.njit, inline="always")
 
 
 @intrinsic
@@ -64,33 +66,11 @@ def can_compile() -> bool:
     return not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
 
 
-class _MendingCache(FunctionCache):
-    """A cache that a full disk or a killed process has damaged is compiled anew, and one that is full is let be."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # unpickling raises whatever the damage leads it to
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, data: Any) -> None:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            super().save_overload(signature, data)
-
-
 def entry_point(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compiled on first use, without the GIL, and cached if any cache directory can be written."""
-    # The cache watches only the function's own file. Its name makes it watch the helpers' too.
-    here = Path(__file__).parent
-    folders = {here, here.parent, Path(function.__code__.co_filename).parent}
-    sources = b"".join(path.read_bytes() for folder in sorted(folders) for path in sorted(folder.glob("*.py")))
-    function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:12]}"
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    """For a function that Python calls. It is compiled on first use, runs without the GIL, and is cached."""
+    compiled = _declared(function, numba.njit, nogil=True)
     if can_compile():
-        with suppress(RuntimeError):
-            compiled._cache = _MendingCache(function)
+        KernelCache(function).attach_to(compiled)
     return compiled
 
 
