@@ -5,6 +5,7 @@ import sys
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the tests run side by side
     os.environ.setdefault(name, "1")
 os.environ["MPLBACKEND"] = "agg"
+os.environ["XPALM_REQUIRE_COMPILER"] = "1"  # or a kernel that does not compile would pass on the slow path
 
 from pathlib import Path  # noqa: E402
 

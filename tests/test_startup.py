@@ -1,4 +1,4 @@
-"""What importing xpalm does, and does not do. Each test needs a process of its own."""
+"""What importing xpalm does, and does not do. Each test starts a process of its own."""
 
 import os
 import shutil
@@ -110,8 +110,10 @@ with warnings.catch_warnings(record=True) as seen:
         sea.palm.encountered_extrema(7, 30, 25, 4, -3, rtol=0.03).pdf,
         sea.palm.spatial_steepness([0.1, 0.2], rtol=0.05).sf[0],
     )
-print(sum(w.category is xpalm.PalmWarning for w in seen), *map(float, results))
+found = [sum(w.category is xpalm.PalmWarning for w in seen), *map(float, results)]
 """
-    fast, slow = (list(map(float, python(code, env=os.environ | {"NUMBA_DISABLE_JIT": off}).split())) for off in "01")
+    exec(code, here := {})
+    fast = here["found"]
+    slow = list(map(float, python(code + "print(*found)", env=os.environ | {"NUMBA_DISABLE_JIT": "1"}).split()))
     assert (fast[0], slow[0]) == (0, 1)
     assert slow[1:] == pytest.approx(fast[1:], rel=0.05)

@@ -1,5 +1,6 @@
 """The estimators that integrate or simulate. Numba is imported when the first of them computes."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from ..engine.contract import Argument, Interval, Output, Setting
 from ..engine.estimator import estimator
 from ..numerics.allotment import Allotment
-from ..numerics.availability import compiles
+from ..numerics.availability import fast_or_plain
 from ..theory import simulation
 from ..theory.arrays import Array, sliced
 from ..theory.criteria import Criteria
@@ -47,8 +48,13 @@ _EXTREMA = {
 }
 
 
-def _rice() -> Any:
-    return import_module("..numerics.rice" if compiles() else "..numerics.slow_path", __package__)
+def _rice(name: str) -> Callable[..., dict[str, Array]]:
+    """The function of this name in `numerics.rice`, with its twin in `numerics.slow_path` to fall back on."""
+
+    def import_from(module: str) -> Callable[..., dict[str, Array]]:
+        return getattr(import_module(module, __package__), name)
+
+    return fast_or_plain(lambda: import_from("..numerics.rice"), import_from("..numerics.slow_path"))
 
 
 def _finished(result: dict[str, Array], sea: Sea, speed: Array | None) -> dict[str, Array]:
@@ -83,7 +89,7 @@ _GRID: dict[str, Argument | Setting] = {"height": HEIGHT, "half_length": HALF_LE
 @estimator(arguments=_GRID, outputs=_height_length_outputs(), cases_per_task=64)
 def spatial_height_length(sea: Sea, height: Array, half_length: Array, rtol: float, seed: int) -> dict[str, Array]:
     """The joint density of height and half-length along the heading, by Theorem 7.2."""
-    return _finished(_rice().height_length_density(sea, None, half_length, height, rtol, seed), sea, None)
+    return _finished(_rice("height_length_density")(sea, None, half_length, height, rtol, seed), sea, None)
 
 
 @estimator(arguments={"speed": SAMPLED_SPEED, **_GRID}, outputs=_height_length_outputs("speed"), cases_per_task=64)
@@ -91,7 +97,7 @@ def encountered_height_length(
     sea: Sea, speed: Array, height: Array, half_length: Array, rtol: float, seed: int
 ) -> dict[str, Array]:
     """The joint density of height and half-length of the waves that overtake the ship, by Theorem 7.4."""
-    return _finished(_rice().height_length_density(sea, speed, half_length, height, rtol, seed), sea, speed)
+    return _finished(_rice("height_length_density")(sea, speed, half_length, height, rtol, seed), sea, speed)
 
 
 _EXTREMA_DENSITY = _density_outputs("1/m^4", "the distances and heights of crest and trough")
@@ -100,7 +106,7 @@ _EXTREMA_DENSITY = _density_outputs("1/m^4", "the distances and heights of crest
 @estimator(arguments=_EXTREMA | ACCURACY, outputs=_EXTREMA_DENSITY | _shared_outputs(), cases_per_task=64)
 def spatial_extrema(sea: Sea, rtol: float, seed: int, **extrema: Array) -> dict[str, Array]:
     """The joint density of the distances and heights of crest and trough along the heading, by (7.7)."""
-    return _finished(_rice().extrema_density(sea, None, *map(extrema.get, _EXTREMA), rtol, seed), sea, None)
+    return _finished(_rice("extrema_density")(sea, None, *map(extrema.get, _EXTREMA), rtol, seed), sea, None)
 
 
 @estimator(
@@ -110,7 +116,7 @@ def spatial_extrema(sea: Sea, rtol: float, seed: int, **extrema: Array) -> dict[
 )
 def encountered_extrema(sea: Sea, speed: Array, rtol: float, seed: int, **extrema: Array) -> dict[str, Array]:
     """The joint density of the distances and heights of crest and trough of overtaking waves, by (7.12)."""
-    return _finished(_rice().extrema_density(sea, speed, *map(extrema.get, _EXTREMA), rtol, seed), sea, speed)
+    return _finished(_rice("extrema_density")(sea, speed, *map(extrema.get, _EXTREMA), rtol, seed), sea, speed)
 
 
 def _steepness_outputs(*speed: str) -> dict[str, Output]:
@@ -124,7 +130,7 @@ def _steepness_outputs(*speed: str) -> dict[str, Output]:
 @estimator(arguments={"steepness": _STEEPNESS, **ACCURACY}, outputs=_steepness_outputs(), cases_per_task=32)
 def spatial_steepness(sea: Sea, steepness: Array, rtol: float, seed: int) -> dict[str, Array]:
     """The distribution of height / half-length along the heading."""
-    return _finished(_rice().steepness_distribution(sea, None, steepness, rtol, seed), sea, None)
+    return _finished(_rice("steepness_distribution")(sea, None, steepness, rtol, seed), sea, None)
 
 
 @estimator(
@@ -134,7 +140,7 @@ def spatial_steepness(sea: Sea, steepness: Array, rtol: float, seed: int) -> dic
 )
 def encountered_steepness(sea: Sea, speed: Array, steepness: Array, rtol: float, seed: int) -> dict[str, Array]:
     """The distribution of height / half-length of the waves that overtake the ship."""
-    return _finished(_rice().steepness_distribution(sea, speed, steepness, rtol, seed), sea, speed)
+    return _finished(_rice("steepness_distribution")(sea, speed, steepness, rtol, seed), sea, speed)
 
 
 @estimator(
@@ -165,7 +171,7 @@ def dangerous_waves(
     region = (*half_length, min_height, min_steepness)
     if allotment:
         return with_risk(_allotted(sea, speed, region, rtol, allotment) | {"rate": rate(sea, speed)}, duration)
-    return with_risk(_finished(_rice().region_probability(sea, speed, region, rtol, seed), sea, speed), duration)
+    return with_risk(_finished(_rice("region_probability")(sea, speed, region, rtol, seed), sea, speed), duration)
 
 
 def _allotted(sea: Sea, speed: Array, region: tuple[Array, ...], rtol: float, allotment: Allotment) -> dict[str, Array]:
@@ -183,7 +189,7 @@ def _allotted(sea: Sea, speed: Array, region: tuple[Array, ...], rtol: float, al
     speeds = np.where(wanted.any(axis=axes_of_region, keepdims=True), speed, np.nan)
     for index, seed in allotment.records():
         own_region = tuple(sliced(bound, index) for bound in region)
-        found = _rice().region_probability(sea._part(index), sliced(speeds, index), own_region, rtol, seed)
+        found = _rice("region_probability")(sea._part(index), sliced(speeds, index), own_region, rtol, seed)
         for name, values in result.items():
             values[index] = np.where(wanted[index], found[name], values[index])
     return result

@@ -12,7 +12,7 @@ from ..engine.estimator import estimator
 from ..engine.sea import MOST_WAVES, VIEWS, Sea
 from ..errors import ArgumentError, PalmWarning
 from ..numerics.allotment import Allotment
-from ..numerics.availability import compiles
+from ..numerics.availability import fast_or_plain
 from ..theory.arrays import Array
 from ..theory.crests import skewness_of
 from ..theory.dispersion import wavenumber
@@ -111,9 +111,12 @@ def _default_skewness(sea: Sea, allotment: Allotment | None) -> tuple[Array, Arr
 def _counted(sea: Sea, arguments: Mapping[str, Any], allotment: Allotment | None) -> dict[str, Array]:
     from ..numerics import whole_cases
 
-    solver: whole_cases.Solver = whole_cases.plain_probabilities
-    if compiles():
-        from ..numerics.sampler.probabilities import probabilities as solver
+    def import_sampler() -> whole_cases.Solver:
+        from ..numerics.sampler.probabilities import probabilities
+
+        return probabilities
+
+    solver = fast_or_plain(import_sampler, whole_cases.plain_probabilities)
     _warn_of_a_limit_below_the_sea(sea, arguments["limit"])
     skewness = reported = arguments["skewness"]
     if skewness is None:

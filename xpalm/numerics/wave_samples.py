@@ -1,5 +1,6 @@
 """A weighted sample of whole waves for each case of a block."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..theory.criteria import Wave
 from ..theory.rates import crossing_rate
 from ..theory.sea import Sea
 from ..theory.weighted_waves import Drawn, plain_draw, thinned
-from .availability import compiles
+from .availability import fast_or_plain
 from .whole_cases import cells_and_headings
 
 _TINY = 1e-300  # keeps a sum of no weights from dividing by 0
@@ -23,6 +24,12 @@ class _Sample(NamedTuple):
     weight: Array  # the rate that each stands for, in 1/s
     from_astern: Array
     total_error: float  # the standard error of the weights' sum, in 1/s
+
+
+def _import_fast_draw() -> Callable[..., Drawn]:
+    from .sampler.weighted import draw
+
+    return draw
 
 
 def _kept(drawn: Drawn, count: int, rate: float, min_height: float, seed: int) -> _Sample:
@@ -59,9 +66,7 @@ def wave_samples(
     along
         "wave", "heading" or "time": the line that a wave is measured along.
     """
-    draw = plain_draw
-    if compiles():
-        from .sampler.weighted import draw
+    draw = fast_or_plain(_import_fast_draw, plain_draw)
     if skewness is None:
         skewness = skewness_of(sea)
     rate = crossing_rate(sea, speed)

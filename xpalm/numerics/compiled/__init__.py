@@ -44,4 +44,11 @@ The cache
 `caching` keeps each entry point on disk: in NUMBA_CACHE_DIR if that is set, else in `__pycache__` or, if that cannot be
 written, in the user's cache. `fingerprint` makes the key from all that is compiled in. So there is never a need to
 clear the cache, and an edit recompiles only the kernels that it reaches.
+
+The fallback
+------------
+Much of this rests on internals of Numba. If they change, the decorators and `dispatch` raise a
+`failures.CompilerError`, and `numerics.availability` turns to the plain versions with one warning. So every way into a
+kernel must pass through its `fast_or_plain`. A mistake in a kernel looks just the same: while you work on one, set
+XPALM_REQUIRE_COMPILER=1 to see Numba's error. The tests do.
 """

@@ -8,7 +8,8 @@ from typing import Any
 import numba
 from numba import extending
 
-from .caching import KernelCache
+from .dispatch import EntryPoint
+from .failures import blamed_on_the_compiler
 
 _OPTIONS: dict[str, Any] = {
     # LLVM may fuse a product with a sum, reorder sums, ignore the sign of zero, and multiply by a reciprocal.
@@ -22,7 +23,8 @@ intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 def _declared(function: Any, decorator: Callable[..., Any], **options: Any) -> Any:
     function.compiler_options = _OPTIONS | options  # where the key of the cache finds them
-    return decorator(**function.compiler_options)(function)
+    with blamed_on_the_compiler(f"the kernel {function.__name__} cannot be declared"):
+        return decorator(**function.compiler_options)(function)
 
 
 def allocating(function: Callable[..., Any]) -> Any:
@@ -68,16 +70,15 @@ def can_compile() -> bool:
 
 def entry_point(function: Callable[..., Any]) -> Callable[..., Any]:
     """For a function that Python calls. It is compiled on first use, runs without the GIL, and is cached."""
-    compiled = _declared(function, numba.njit, nogil=True)
-    if can_compile():
-        KernelCache(function).attach_to(compiled)
-    return compiled
+    if not can_compile():
+        return function
+    return EntryPoint(function, _declared(function, numba.njit, nogil=True))
 
 
 @contextmanager
 def collector_paused_while_compiling(function: Any) -> Iterator[None]:
     """Compiling makes so many objects that Python's cycle collector would add a tenth to its time."""
-    pause = gc.isenabled() and not function.overloads
+    pause = gc.isenabled() and not function.signatures
     if pause:
         gc.disable()
     try:
