@@ -11,10 +11,14 @@ from seas import ROOT
 import xpalm
 
 
-def python(code, **keywords):
+def finished(code, **keywords):
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **keywords)
     assert result.returncode == 0, result.stderr
-    return result.stdout.strip()
+    return result
+
+
+def python(code, **keywords):
+    return finished(code, **keywords).stdout.strip()
 
 
 def test_importing_loads_nothing_heavy_and_closed_forms_never_load_numba():
@@ -72,7 +76,11 @@ spectra = xpalm.jonswap(5, 10)
 ((_, cells, heading),) = xpalm.Sea(spectra.efth.values[:, None], grid_of(spectra), heading=0.0)._cells(np.True_)
 print(xpalm.__file__, 4 * Lines.along([(cells, heading)]).lambda00[0] ** 0.5)
 """
-    path, hs = python(code, cwd=tmp_path, env=environment | {"HOME": str(tmp_path / "home")}).split()
+    result = finished(code, cwd=tmp_path, env=environment | {"HOME": str(tmp_path / "home")})
+    (notice,) = result.stderr.splitlines()
+    assert "in every run" in notice
+    assert "NUMBA_CACHE_DIR" in notice
+    path, hs = result.stdout.split()
     assert path.startswith(str(tmp_path))
     assert float(hs) == pytest.approx(5, rel=1e-3)
     assert not list(tmp_path.rglob("*.nb[ic]"))
@@ -91,7 +99,7 @@ _deposit(np.ones((1, 1)), np.full(1, 0.5, _BAND), np.array([(1, 0, 0, 0)], _SECT
 print(abs(steps["density"]).sum() > 0, len(_deposit.stats.cache_hits))
 """
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    python(code, env=environment)
+    assert "This happens once" in finished(code, env=environment).stderr
     for pattern in ("*.nbc", "*.nbi"):
         (path,) = tmp_path.rglob(pattern)
         path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])

@@ -1,17 +1,23 @@
 """The cache of kernels never serves stale code, and never stands in the way. Only tiny kernels are compiled."""
 
 import compileall
+import gc
 import importlib
 import os
 import shutil
 import subprocess
 import sys
+import threading
 import time
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import pytest
 from numba.core import caching as numba_caching
 from seas import ROOT
+
+from xpalm.numerics.compiled import caching, waiting
 
 KERNEL = """
 from xpalm.numerics.compiled.compiling import entry_point, helper, step
@@ -66,6 +72,7 @@ class Toy:
 
     def imported(self):
         self.forget()
+        waiting._announced = threading.Lock()
         return importlib.import_module("toy.near.kernel")
 
     def run(self, module=None):
@@ -80,6 +87,7 @@ def toy(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(toy.sources.parent)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)  # Python's own cache misses an edit within a second
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(toy.cache))
+    monkeypatch.setattr(waiting, "_announced", threading.Lock())
     yield toy
     toy.forget()
 
@@ -180,10 +188,33 @@ def test_a_change_in_numbas_cache_costs_only_the_cache(toy, name, monkeypatch):
     assert not list(toy.cache.rglob("*.nbc"))
 
 
-def test_so_does_a_dispatcher_that_keeps_its_cache_elsewhere():
-    from xpalm.numerics.compiled.caching import KernelCache
+def test_so_does_a_dispatcher_that_keeps_its_cache_elsewhere(toy, monkeypatch, caplog):
+    assert not caching.KernelCache(refuse).attach_to(object())
+    monkeypatch.setattr(caching.KernelCache, "attach_to", lambda *_: False)
+    assert toy.run() == (112, False)
+    assert "in every run" in caplog.text
 
-    assert not KernelCache(refuse).attach_to(object())
+
+def test_the_wait_is_announced_once_and_only_if_there_is_one(toy, caplog):
+    module = toy.imported()
+    with warnings.catch_warnings(action="error"), ThreadPoolExecutor(2) as threads:
+        list(threads.map(toy.run, [module, module]))
+        module.kernel((module.Pair(1.0, 3.0), 0))  # compiles again
+    (record,) = caplog.records
+    assert (record.name, record.levelname) == ("xpalm", "WARNING")
+    assert "happens once" in record.message
+
+    caplog.clear()
+    assert toy.run() == (112, True)
+    assert not caplog.records
+
+
+def test_the_collector_is_paused_while_compiling(toy, monkeypatch):
+    was_enabled = []
+    monkeypatch.setattr(caching, "announce_compiling", lambda **_: was_enabled.append(gc.isenabled()))
+    toy.run()
+    assert was_enabled == [False]
+    assert gc.isenabled()
 
 
 def test_the_keys_of_the_real_kernels_follow_the_theory_and_the_operators_but_not_the_path(tmp_path):

@@ -43,7 +43,8 @@ The cache
 ---------
 `caching` keeps each entry point on disk: in NUMBA_CACHE_DIR if that is set, else in `__pycache__` or, if that cannot be
 written, in the user's cache. `fingerprint` makes the key from all that is compiled in. So there is never a need to
-clear the cache, and an edit recompiles only the kernels that it reaches.
+clear the cache, and an edit recompiles only the kernels that it reaches. Where the cache has nothing, `waiting` tells
+the user what the wait is for.
 
 The fallback
 ------------

@@ -20,6 +20,7 @@ from types import FunctionType
 from typing import Any
 
 from .fingerprint import cache_key
+from .waiting import announce_compiling
 
 # Versions of one kernel that are kept. Room for a few signatures, branches and environments at about a megabyte each.
 _MOST_VERSIONS = 8
@@ -63,7 +64,7 @@ class KernelCache:
         return False
 
     def load(self, *arguments: Any, **keywords: Any) -> Any:
-        """The compiled kernel, or None. The arguments are Numba's, and begin with the signature."""
+        """The compiled kernel, or None if Numba must compile. The arguments are Numba's, with the signature first."""
         self._files = compiled = None
         with _at_the_cost_of_the_cache():
             files = self._open(signature=arguments[0])
@@ -78,6 +79,8 @@ class KernelCache:
             else:
                 _mark_as_used(folder, self._key)
             self._files = files
+        if compiled is None:
+            announce_compiling(will_be_cached=self._files is not None)
         return compiled
 
     def save(self, *arguments: Any, **keywords: Any) -> None:

@@ -1,8 +1,7 @@
 """The decorators that declare a kernel. The package's docstring says which to use."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numba
@@ -75,14 +74,6 @@ def entry_point(function: Callable[..., Any]) -> Callable[..., Any]:
     return EntryPoint(function, _declared(function, numba.njit, nogil=True))
 
 
-@contextmanager
-def collector_paused_while_compiling(function: Any) -> Iterator[None]:
-    """Compiling makes so many objects that Python's cycle collector would add a tenth to its time."""
-    pause = gc.isenabled() and not function.signatures
-    if pause:
-        gc.disable()
-    try:
-        yield
-    finally:
-        if pause:
-            gc.enable()
+def collector_paused_while_compiling(function: Any) -> AbstractContextManager[None]:
+    """Does nothing: an entry point pauses the collector itself."""
+    return nullcontext()

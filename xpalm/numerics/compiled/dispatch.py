@@ -10,6 +10,7 @@ import numba
 
 from .caching import KernelCache
 from .failures import blamed
+from .waiting import announce_compiling, collector_paused
 
 
 class EntryPoint:
@@ -24,7 +25,8 @@ class EntryPoint:
         self._dispatcher = dispatcher
         self._name = function.__name__
         self._parameters = inspect.signature(function)
-        KernelCache(function).attach_to(dispatcher)
+        self._has_cache = KernelCache(function).attach_to(dispatcher)
+        self._has_run = False
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._dispatcher, name)
@@ -35,6 +37,17 @@ class EntryPoint:
             bound.apply_defaults()
             arguments = bound.args
 
+        if self._has_run:
+            return self._dispatch(arguments)
+
+        if not self._has_cache:  # a cache knows whether there will be a wait, and announces it itself
+            announce_compiling(will_be_cached=False)
+        with collector_paused():
+            result = self._dispatch(arguments)
+        self._has_run = True
+        return result
+
+    def _dispatch(self, arguments: tuple[Any, ...]) -> Any:
         earlier = sys.exception()
         try:
             return self._dispatcher(*arguments)
