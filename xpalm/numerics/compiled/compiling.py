@@ -15,6 +15,7 @@ _OPTIONS: dict[str, Any] = {
     # It may not assume that numbers are finite, because the kernels use both NaN and inf.
     "fastmath": {"contract", "reassoc", "nsz", "arcp"},
     "error_model": "numpy",  # division by zero raises nothing
+    "no_cfunc_wrapper": True,  # no kernel is passed as a value, so the wrapper for that would be compiled in vain
 }
 
 intrinsic: Callable[[Any], Any] = extending.intrinsic
