@@ -1,8 +1,9 @@
 """The estimators of whole waves, which run from one zero crossing to the next."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -111,20 +112,23 @@ def _default_skewness(sea: Sea, allotment: Allotment | None) -> tuple[Array, Arr
 def _counted(sea: Sea, arguments: Mapping[str, Any], allotment: Allotment | None) -> dict[str, Array]:
     from ..numerics import whole_cases
 
-    def import_sampler() -> whole_cases.Solver:
-        from ..numerics.sampler.probabilities import probabilities
-
-        return probabilities
-
-    solver = fast_or_plain(import_sampler, whole_cases.plain_probabilities)
     _warn_of_a_limit_below_the_sea(sea, arguments["limit"])
     skewness = reported = arguments["skewness"]
     if skewness is None:
         skewness, reported = _default_skewness(sea, allotment)
+    criteria = criteria_of(arguments)
     options = whole_cases.Options(*_side_and_line(arguments), arguments["rtol"], arguments["atol"], arguments["seed"])
-    result = whole_cases.probability(
-        sea, arguments["speed"], criteria_of(arguments), skewness, options, solver, allotment
-    )
+
+    def solved_by(solver: whole_cases.Solver) -> Callable[[], dict[str, Array]]:
+        return partial(whole_cases.probability, sea, arguments["speed"], criteria, skewness, options, solver, allotment)
+
+    def import_fast() -> Callable[[], dict[str, Array]]:
+        from ..numerics.sampler.probabilities import probabilities
+
+        return solved_by(probabilities)
+
+    solve = fast_or_plain(import_fast, solved_by(whole_cases.plain_probabilities))
+    result = solve()
     return with_risk(result if allotment else warned(result), arguments["duration"]) | {"skewness": reported}
 
 
