@@ -137,12 +137,12 @@ def test_a_package_without_source_files(toy, form, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(toy.cache))
     for scale, expected in (("2.0", 112), ("4.0", 114)):
         toy.edit("far/origin.py", "SCALE = 2.0", f"SCALE = {scale}")
-        target = tmp_path / f"{form}{expected}"
+        target = tmp_path / form
         if form == "zip":
             target = shutil.make_archive(target, "zip", toy.sources.parent)
         else:
-            shutil.copytree(toy.sources, target / "toy")
-            compileall.compile_dir(target, legacy=True, quiet=1)
+            shutil.copytree(toy.sources, target / "toy", dirs_exist_ok=True)
+            compileall.compile_dir(target, legacy=True, force=True, quiet=1)
             for path in list(target.rglob("*.py")):
                 path.unlink()
         monkeypatch.syspath_prepend(target)
