@@ -54,7 +54,7 @@ def _print_table(pooled: xr.Dataset) -> None:
 
 def run(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    click.echo("Sweeping a synthetic storm over speed and heading. The first run compiles for some seconds.")
+    click.echo("Sweeping a synthetic storm over speed and heading.")
     storm, speed = _storm(), xr.DataArray(np.arange(0, 25, 2), dims="speed", attrs={"units": "knot"})
     criteria: dict[str, Any] = {"min_height": "10 m", "wavelength": ("60 m", "180 m"), "cutoff": "25 m", "rtol": 0.05}
     danger = storm.palm.encountered_waves(speed, heading=range(0, 360, 15), along="wave", pool="time", **criteria)

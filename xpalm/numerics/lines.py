@@ -8,12 +8,10 @@ import numpy as np
 
 from ..theory.arrays import Array
 from ..theory.cells import Cells
-from ..theory.rates import mean_excess
 from .binning import BINS, CENTRES, EDGES, WIDTHS, Binned, binned_along, binned_in_time
 
-__all__ = ["BINS", "CENTRES", "EDGES", "IN_SPACE", "WIDTHS", "Lines"]
+__all__ = ["BINS", "CENTRES", "EDGES", "WIDTHS", "Lines"]
 
-IN_SPACE = -1.0  # stands for a speed, in a count along the heading
 
 # A bin with less than this share of the fullest bin's variance is emptied. The cumulative sums of `binning` leave
 # round-off, of either sign, where no box lies. Empirical: some thousand times the precision of a double.
@@ -138,24 +136,3 @@ class Lines:
         """The centre of the bin in which this share of the variance is reached, in rad/m."""
         is_reached = self._variance_so_far >= share * self._variance_so_far[:, -1:]
         return self.top * CENTRES[np.argmax(is_reached, axis=1)]
-
-    @cached_property
-    def _velocity(self) -> tuple[Array, Array]:
-        centre = (self.flux * CENTRES).sum(axis=1) * self.top / self.lambda20
-        mean_square = self.lambda02 / self.lambda20
-        return centre, np.sqrt(np.maximum(mean_square - centre**2, 1e-12 * mean_square))
-
-    def velocity(self, sea: Array) -> tuple[Array, Array]:
-        """The centre and spread of (4.2), as columns."""
-        return self._velocity[0][sea, None], self._velocity[1][sea, None]
-
-    def outrunning(self, sea: Array, speeds: Array) -> Array:
-        """By how many spreads of the waves' velocity the ship is faster, for speeds (case, speed)."""
-        centre, spread = self.velocity(sea)
-        return np.where(speeds == IN_SPACE, 0, (speeds - centre) / spread)
-
-    def rate(self, sea: Array, speeds: Array) -> Array:
-        """The rate of these very lines, so that densities integrate to 1 however the cells were spread."""
-        centre, spread = self.velocity(sea)
-        passing = np.where(speeds == IN_SPACE, 1, mean_excess(speeds - centre, spread) / 2)
-        return self.mean_wavenumber[sea, None] / (2 * np.pi) * passing

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...theory.arrays import Array
-from ..compiled.compiling import collector_paused_while_compiling
 from ..lines import Lines
 from . import outrunning
 from .channels import Channels
@@ -220,11 +219,10 @@ class Integrator:
     def _run_by_crowding(self, jobs: Jobs, order: Array, settings: Settings, totals: Totals) -> None:
         """Speeds that need different points along the profile cannot share a factorisation, so each kind has a call."""
         crowding = outrunning.crowding(self._lead[jobs.case])
-        with collector_paused_while_compiling(run_jobs):
-            for own in np.unique(crowding):
-                batches = np.ascontiguousarray(np.where(crowding == own, jobs.batches, 0))
-                own_order = order[batches[order].any(axis=1)]
-                run_jobs(self._seas, jobs._replace(batches=batches), own_order, settings._replace(crowding=own), totals)
+        for own in np.unique(crowding):
+            batches = np.ascontiguousarray(np.where(crowding == own, jobs.batches, 0))
+            own_order = order[batches[order].any(axis=1)]
+            run_jobs(self._seas, jobs._replace(batches=batches), own_order, settings._replace(crowding=own), totals)
 
 
 def more_batches(batches: Array, factor: Array, most: Array | int = MOST_BATCHES) -> Array:
