@@ -5,7 +5,7 @@ import pytest
 from seas import random_sea
 
 import xpalm
-from xpalm.numerics.sampler import adapting, answers, directions, mixture
+from xpalm.numerics.sampler import main_run, mixture, mixture_adaptation, pilot_runs, trapezoidal_rule
 
 SEEDS = 60
 HEIGHTS = np.array([1, 2, 2.7, 3.3])  # of Hs; the last comes about once in a billion hours
@@ -46,24 +46,24 @@ def test_the_tilt_alone_gives_the_same_answer(monkeypatch):
     keywords = {"speed": 5, "relative_heading": 70, "min_height": 9, "min_crest": [0, 5.5], "rtol": 0.015}
     found = []
     for share in (0.0, 0.99):
-        monkeypatch.setattr(mixture, "_first_tilt_share", lambda *_, share=share: share)
+        monkeypatch.setattr(mixture, "_first_tilt_proportion", lambda *_, share=share: share)
         monkeypatch.setattr(mixture, "_TILT_KEPT", 1.0)
-        monkeypatch.setattr(mixture, "_TILTED_IF_MANY", 0.0)
-        monkeypatch.setattr(mixture, "_MOST_TILTED", 0.99)
+        monkeypatch.setattr(mixture, "_LEAST_TILTED_IF_MANY", 0.0)
+        monkeypatch.setattr(mixture_adaptation, "_MOST_TILTED", 0.99)
         found.append(sea.palm.encountered_waves(**keywords).probability)
     assert not np.array_equal(*found)
     np.testing.assert_allclose(*found, rtol=0.06)
 
 
 def test_a_hopeless_case_is_given_up_early_and_says_so(monkeypatch):
-    batches, sampled = [], answers._sample
+    batches, sampled = [], main_run._sample
 
     def counted(sampler, sums, done, goal, going):
         batches.append((goal - done).sum())
         sampled(sampler, sums, done, goal, going)
 
-    monkeypatch.setattr(answers, "_sample", counted)
-    monkeypatch.setattr(adapting, "MOST_BATCHES", 2**14)
+    monkeypatch.setattr(main_run, "_sample", counted)
+    monkeypatch.setattr(pilot_runs, "MOST_BATCHES", 2**14)
     with pytest.warns(xpalm.PalmWarning, match="work limit"):
         result = xpalm.jonswap(7, 10, cutoff="25 m").palm.recorded_waves(min_height=9, rtol=1e-4)
     assert result.converged == 0
@@ -75,13 +75,16 @@ def test_the_rule_over_directions_knows_its_error(deviation):
     for start in np.linspace(0, 1, 7, endpoint=False):
         places = (np.arange(8) + start) / 8
         values = np.exp(-0.5 * ((places - 0.5) / deviation) ** 2) / (deviation * np.sqrt(2 * np.pi))
-        error, stated = abs(directions.widths(places) @ values - 1), directions.rule_error(places, values)
+        error, stated = (
+            abs(trapezoidal_rule.node_weights(places) @ values - 1),
+            trapezoidal_rule.rule_error(places, values),
+        )
         assert error < 2.5 * stated
         assert stated < 1e-3 or deviation < 0.08
 
 
 def test_finding_no_wave_is_not_stated_as_exact(monkeypatch):
-    monkeypatch.setattr(adapting, "MOST_BATCHES", 2**10)
+    monkeypatch.setattr(pilot_runs, "MOST_BATCHES", 2**10)
     with pytest.warns(xpalm.PalmWarning, match="work limit"):
         result = xpalm.jonswap(6, 9, cutoff="25 m").palm.encountered_waves(5, min_height=3, wavelength=(400, 400.1))
     assert result.probability == 0 < result.probability_error

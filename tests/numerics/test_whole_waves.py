@@ -7,7 +7,7 @@ import pytest
 from seas import DATA, HARD, PAPER, SHORT_CRESTED, line_of
 
 import xpalm
-from xpalm.numerics.sampler import adapting
+from xpalm.numerics.sampler import pilot_runs
 from xpalm.theory import whole_waves
 from xpalm.theory.criteria import Criteria
 
@@ -170,7 +170,7 @@ def test_a_long_crested_sea_on_the_beam():
 
 
 def test_the_work_limit_is_reported(monkeypatch):
-    monkeypatch.setattr(adapting, "MOST_BATCHES", 128)
+    monkeypatch.setattr(pilot_runs, "MOST_BATCHES", 128)
     with pytest.warns(xpalm.PalmWarning, match="work limit"):
         assert PAPER.palm.encountered_waves(7, min_height=12).converged == 0
 

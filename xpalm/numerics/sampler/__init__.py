@@ -1,32 +1,73 @@
-"""Whole waves by importance sampling. `theory.whole_waves` and `theory.own_direction` say what is computed.
+"""Whole waves by importance sampling. `theory.whole_waves` and `theory.own_direction` have the plain version.
 
-A *course* is a heading with a speed, and a *level* a least height with a least crest. For one record:
+What is estimated
+-----------------
+The surface W rises through the mean level at a ship of speed v. The probability that this wave meets the criteria A is
 
-1. `probabilities` gathers the courses and levels that can share their samples into one question.
-2. `views` gives the line that waves are measured along. Along the wave there is one for each place of the rule over
-   the `directions`. Each line is a stratum (`strata`), with the steps 3 to 6.
-3. `profiles` writes the surface along the line as rows on independent normals, given that it is 0 at the ship.
-4. The `mixture` draws those normals where the waves that count are. `targets` says what to aim at, `shifts` lists the
-   likeliest shapes, and `tilting` covers a crest and a trough at any two points.
-5. The `kernel` draws sixteen profiles at a time, has `walk` measure their waves and apply the criteria, and lists the
-   waves that count with their weights.
-6. `tally` sums that list for every course and level.
-7. `adapting` runs pilots to tune the strata and deal out the work. `answers` then draws fresh samples, until the error
-   from `estimates` is small enough.
+    p = E[ (v W_x + W_t)⁺ 1_A | W(0) = 0 ] / E[ (v W_x + W_t)⁺ | W(0) = 0 ].
 
-`weighted` takes the lists of step 5 themselves, for `sample_waves`.
+The denominator is a closed form. In the numerator, the profile of the surface along a line is linear in a vector z of
+independent standard normals, whose density is φ. High waves are rare under φ, so z is drawn from a proposal q that is
+aimed at them. With N samples on each line,
 
-Within a stratum, heights are in standard deviations of the surface, and lengths in steps of its grid. *Rarity* is half
-the squared norm of a shift: minus the logarithm of that profile's density over the mean profile's.
+    p ≈ Σ over the lines of  node weight × (1 / N) Σ over the samples of  term,
+    term = 1_A × φ(z) / q(z) × Palm weight.
 
-From a wave to the answer, for one course:
+The Palm weight is (v W_x + W_t)⁺ over the denominator. There is one line, with the node weight 1, unless each wave is
+measured along its own direction. Any q that is nowhere 0 leaves this unbiased. So the choice of q changes the cost, and
+how soon the stated error can be trusted, but not the mean.
 
-    term        = the kernel's weight × the course's weight in `tally`
-    probability = Σ over the strata of  width in the rule × scale of `View.mixes` × exp(−rarity) × the mean term
+The steps
+---------
+1. `probabilities` gathers what can share its samples into one `question`.
+2. `views` gives the lines, at the nodes of the `trapezoidal_rule` over the directions if there are several.
+3. Each line is one of the `strata`, which is set up with
 
-A profile always falls at the ship, in the direction of its line. Points are counted against that direction:
+   - a `grid` of points on either side of the ship,
+   - the `profiles` on it as a linear map of z, by a `cholesky` factorisation,
+   - the `palm_weights` of all the courses, and
+   - a `mixture` for q. It is aimed at `targets`, and has two parts. One is Gaussians round `design_points`, each the
+     solution of a `quadratic_programme` under `shape_conditions`. The other is `exponential_tilting`.
+
+4. `pilot_runs` lengthen the grids, refine the rule, allocate the work, and drive the `mixture_adaptation`.
+5. The `main_run` draws fresh samples until the `standard_error` is small enough. For `sample_waves`, `weighted` hands
+   out the waves themselves.
+
+One sample's way through the `kernel`
+-------------------------------------
+1. `drawing`: its slot in the `mixture_tables` says which component it is from. z is noise plus that component's shift.
+2. `zero_crossings`: the profile is computed outward from the ship, in the `batch`, until it has crossed zero on both
+   sides. The highest and the lowest point are refined between the points of the grid.
+3. `measuring`: the skewness is applied, and the `Wave` is held against the criteria. Most samples end here.
+4. `balance_heuristic`: q(z) / φ(z) is summed over all the components, and the wave is listed with one over that.
+5. `tally`: the list is multiplied by each course's Palm weight, and summed for each level.
+
+Terms and axes
+--------------
+course      a heading with a speed
+level       a least height with a least crest. One list of waves serves a rising sequence of levels
+entry       one course at one level: one number of the result
+steering    a Palm weight that is the same whatever the courses are. The tuning goes by it
+fall, rise  −W_x and W_t at the ship
+open part   what the profile leaves undetermined of W_t. It is integrated exactly, and not sampled
+normal      one element of z
+lane, batch the kernel works on a batch of 16 samples at once, with one in each lane of a vector
+cycle       32 batches, in which each component of the mixture has a fixed number of slots
+unclosed    a wave is so if its profile ends before it does
+rarity      |z|² / 2 = log φ(0) / φ(z), at the likeliest z that gives a wave that counts
+proportion  a component's weight in the mixture
+
+Units and signs
+---------------
+A question is in SI. Within a stratum, heights are in standard deviations σ of the surface, lengths in steps of the
+grid, and times in seconds. In a record in time, read time for length and angular frequency for wavenumber.
+
+A wave from ahead is the mirror image of one from astern, so only profiles that fall at the ship count. Points are
+numbered against the direction of the line, so that the crest is at a positive one:
 
     x of the theory     −   <-------------  0  ------------->   +
                             crest          ship         trough
     point               +n, ..., +2, +1     0    −1, −2, ..., −n
+
+A constant that is called empirical has no derivation. Its comment says whether it bears on the cost or the accuracy.
 """

@@ -1,184 +1,186 @@
-"""The compiled loop: draw profiles from a mixture, measure their waves, and list those that count."""
+"""The compiled loop: draw profiles from a mixture, measure their waves, and list those that count.
 
-from functools import cache
+The package's docstring follows one sample through it.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
 from ...theory.arrays import Array
 from ...theory.criteria import Criteria, Wave
-from ..compiled.compiling import entry_point, helper, inlined, keep_small
+from ..compiled.compiling import entry_point, inlined, keep_small
 from ..compiled.keys import mixed
-from ..compiled.lanes import WIDTH, Lanes, exp, load, load_from, maximum, minimum, splat, store, total
-from ..compiled.scratch import integers, singles
-from .mixture import CYCLE, Draws, TiltDraws
+from ..compiled.lanes import WIDTH, Lanes, load, maximum, splat, store, total
+from .balance_heuristic import density_of_gaussians, density_of_tilt
+from .batch import STATE, Batch, aligned_zeros, compute_up_to, new_vectors
+from .drawing import add_tilt, draw_shifted
+from .measuring import Measured, measure
+from .mixture_tables import CYCLE, MixtureTables
 from .profiles import Profiles
-from .walk import Batch, extend, measure
 
-# One wave that counts. Heights are in standard deviations, and lengths in steps.
+# One wave that counts. Heights are in σ, and lengths in steps.
 FOUND = np.dtype(
     [
-        ("wave", np.float32, (len(Wave._fields),)),
-        ("weight", np.float32),  # the true density over the mixture's; along the steepest slope, times that slope
-        ("fall", np.float32),  # per step, at the ship
-        ("rise", np.float32),  # W_t there, without its open part
-        ("unclosed", np.float32),  # 1 if the profile ended before the wave did
-        ("tilted", np.float32),  # the tilt's part of the mixture's density
-        ("crest_place", np.float32),
+        *((name, np.float32) for name in Wave._fields),
+        # φ / q times exp(rarity). Along the steepest slope it is also times the fall over its deviation: see `views`.
+        ("weight", np.float32),
+        ("fall", np.float32),  # per step
+        ("rise", np.float32),  # per second, without its open part
+        ("unclosed", np.float32),  # 1 if the profile ended before the wave did, and else 0
+        ("tilt_responsibility", np.float32),  # the fraction of q that is the tilt's
+        ("crest_place", np.float32),  # from the ship
         ("trough_place", np.float32),
     ]
 )
-_FIELDS = len(Wave._fields)
-# Rows that hold one batch's findings, after those of the wave's fields.
-_COUNTS, _FALL, _RISE, _UNCLOSED, _OF_TILT, _CREST_PLACE, _TROUGH_PLACE, _ROWS = range(_FIELDS, _FIELDS + 8)
-_POOL_BITS = 16
-_LEAST_EXPONENT, _MOST_EXPONENT = -25.0, 30.0  # in the tilt's sums, to stay in range; a wave that counts is near 0
+
+# What is known of a whole batch, put where it can be read lane by lane.
+_OF_A_BATCH = (*Wave._fields, "counts", "fall", "rise", "unclosed", "tilt_density", "crest_place", "trough_place")
+_BY_LANE = np.dtype([(name, np.float32, (WIDTH,)) for name in _OF_A_BATCH])
 
 
-@cache
-def normal_pool() -> Array:
-    """The normal's quantiles in random order. Any WIDTH in a row, from a random start, serve as one draw."""
-    count = 2**_POOL_BITS
-    quantiles = np.random.default_rng(0).permutation(ndtri((np.arange(count) + 0.5) / count))
-    return np.append(quantiles, quantiles[:WIDTH]).astype(np.float32)
+class Workspace(NamedTuple):
+    """All the memory that `draw_waves` works in. Making arrays in compiled code would be slow to compile."""
+
+    normals: Array  # these three make a `Batch`
+    surface: Array
+    state: Array  # of one record, since an array is quicker to pass than a record
+    by_lane: Array  # of one record of the type _BY_LANE
+    trough_sums: Array  # for `density_of_tilt`
+
+    @classmethod
+    def of(cls, profiles: Profiles, tables: MixtureTables) -> "Workspace":
+        return cls(
+            normals=new_vectors(profiles.normals),
+            surface=new_vectors(2 * profiles.last_point + 1),
+            state=aligned_zeros(1, STATE),
+            by_lane=aligned_zeros(1, _BY_LANE),
+            trough_sums=new_vectors(tables.tilt.edges.size),
+        )
 
 
-@inlined
-def _draw(pool: Array, key: np.uint64, shift: Array, z: Array) -> None:
-    bits = key
-    for c in range(z.shape[0]):
-        bits = mixed(key, c) if c % (64 // _POOL_BITS) == 0 else bits >> np.uint64(_POOL_BITS)
-        store(z, c, load_from(pool, np.int64(bits & np.uint64(2**_POOL_BITS - 1))) + load(shift, c))
-
-
-@helper
-def _tilt(profiles: Profiles, tilt: TiltDraws, key: np.uint64, z: Array, lane: int) -> None:
-    """Draws a pair of points by bisection, and shifts one lane's normals so that they tend to be crest and trough."""
-    keep_small()
-    chance, low, high = (key >> np.uint64(11)) * 2.0**-53, 0, tilt.cumulative.size - 1
-    while low < high:
-        middle = (low + high) // 2
-        if tilt.cumulative[middle] > chance:
-            high = middle
-        else:
-            low = middle + 1
-    points = tilt.edges[-1] - 1
-    crest, trough = 1 + low // points, 1 + low % points
-    on_crest, on_trough, farther = np.float32(tilt.pulls[0]), np.float32(tilt.pulls[1]), maximum(crest, trough)
-    for c in range(profiles.odd_ranks[farther]):
-        z[c, lane] += on_crest * profiles.odd[crest, c] + on_trough * profiles.odd[trough, c]
-    for c in range(profiles.even_ranks[farther]):
-        z[profiles.odd.shape[1] + c, lane] += on_crest * profiles.even[crest, c] - on_trough * profiles.even[trough, c]
+def waves_of(found: Array) -> Wave:
+    """The fields of a list of the type FOUND that make a `Wave`, each as (wave,)."""
+    return Wave(*(found[name] for name in Wave._fields))
 
 
 @inlined
-def _sum_in_bin(tilt: TiltDraws, surface: Array, side: int, number: int) -> Lanes:
-    """Σ exp(θc W(i)) over a bin on the crest's side, which is 0, or Σ exp(−θt W(−j)) on the trough's."""
-    sign, summed = 1 - 2 * side, splat(0.0)
-    for point in range(tilt.edges[number], tilt.edges[number + 1]):
-        exponent = load(surface, surface.shape[0] // 2 + sign * point) * (sign * tilt.pulls[side]) - tilt.centres[side]
-        summed = summed + exp(minimum(maximum(exponent, _LEAST_EXPONENT), _MOST_EXPONENT))
-    return summed
-
-
-@helper
-def _density_of_tilt(profiles: Profiles, tilt: TiltDraws, batch: Batch, of_troughs: Array) -> Lanes:
-    """Over the true density, for each lane. `of_troughs` is room for the sums of the trough's bins."""
-    keep_small()
-    while batch.known[0] < tilt.edges[-1] - 1:
-        extend(profiles, batch)
-    bins, density = tilt.edges.size - 1, splat(0.0)
-    for trough_bin in range(bins):
-        store(of_troughs, trough_bin, _sum_in_bin(tilt, batch.surface, 1, trough_bin))
-    for crest_bin in range(bins):
-        troughs = splat(0.0)
-        for trough_bin in range(bins):
-            troughs = troughs + load(of_troughs, trough_bin) * tilt.factors[crest_bin, trough_bin]
-        density = density + troughs * _sum_in_bin(tilt, batch.surface, 0, crest_bin)
-    return minimum(density, 1e36)
-
-
-@inlined
-def _density_of_shapes(draws: Draws, z: Array, lane: int) -> float:
-    """Over the true density, for one profile. The lanes here are the listed shapes."""
-    density, size = splat(1e-26), z.shape[0]
-    for group in range(draws.offsets.shape[0]):
-        first, second, third, row = load(draws.offsets, group), splat(0.0), splat(0.0), group * size
-        for c in range(0, size - 2, 3):  # three sums, which do not wait for each other
-            first = first + load(draws.columns, row + c) * z[c, lane]
-            second = second + load(draws.columns, row + c + 1) * z[c + 1, lane]
-            third = third + load(draws.columns, row + c + 2) * z[c + 2, lane]
-        for c in range(size - size % 3, size):
-            first = first + load(draws.columns, row + c) * z[c, lane]
-        density = density + exp(first + second + third)
-    return total(density)
-
-
-@inlined
-def _dot(row: Array, z: Array) -> Lanes:
+def _dot(row: Array, normals: Array) -> Lanes:
+    """row · z for each lane, over as many normals as the row has."""
     first = second = splat(0.0)  # two sums, which do not wait for each other
-    for c in range(0, row.size - 1, 2):
-        first, second = first + load(z, c) * row[c], second + load(z, c + 1) * row[c + 1]
-    return first + second + load(z, row.size - 1) * (row[row.size - 1] * (row.size % 2))
+    for normal in range(0, row.size - 1, 2):
+        first = first + load(normals, normal) * row[normal]
+        second = second + load(normals, normal + 1) * row[normal + 1]
+
+    both = first + second
+    if row.size % 2:
+        both = both + load(normals, row.size - 1) * row[row.size - 1]
+    return both
+
+
+@inlined
+def _store_measured(by_lane: Any, measured: Measured) -> None:
+    store(by_lane.height, 0, measured.wave.height)
+    store(by_lane.crest, 0, measured.wave.crest)
+    store(by_lane.trough, 0, measured.wave.trough)
+    store(by_lane.wavelength, 0, measured.wave.wavelength)
+    store(by_lane.half_length, 0, measured.wave.half_length)
+    store(by_lane.steepness, 0, measured.wave.steepness)
+    store(by_lane.counts, 0, measured.counts)
+    store(by_lane.unclosed, 0, measured.unclosed)
+    store(by_lane.crest_place, 0, measured.crest_place)
+    store(by_lane.trough_place, 0, measured.trough_place)
+
+
+@inlined
+def _list_wave(wave: Any, by_lane: Any, lane: int, gaussian_density: float, slope_factor: float) -> None:
+    """Fills one record of the type FOUND from one lane."""
+    wave.height = by_lane.height[lane]
+    wave.crest = by_lane.crest[lane]
+    wave.trough = by_lane.trough[lane]
+    wave.wavelength = by_lane.wavelength[lane]
+    wave.half_length = by_lane.half_length[lane]
+    wave.steepness = by_lane.steepness[lane]
+    wave.fall = by_lane.fall[lane]
+    wave.rise = by_lane.rise[lane]
+    wave.unclosed = by_lane.unclosed[lane]
+    wave.crest_place = by_lane.crest_place[lane]
+    wave.trough_place = by_lane.trough_place[lane]
+
+    tilt_density = by_lane.tilt_density[lane]
+    likelihood_ratio = 1.0 / (gaussian_density + tilt_density)
+    wave.weight = likelihood_ratio * slope_factor
+    wave.tilt_responsibility = likelihood_ratio * tilt_density
 
 
 @entry_point
 def draw_waves(
     profiles: Profiles,
-    draws: Draws,
+    tables: MixtureTables,
     criteria: Criteria,
     skewness: float,
-    pool: Array,
+    normal_table: Array,
     key: np.uint64,
-    batches: tuple[int, int],
+    first_batch: int,
+    end_batch: int,
+    workspace: Workspace,
     found: Array,
-    normals: Array,
+    found_normals: Array,
 ) -> int:
-    """Draws this range of batches, and returns how many of their waves count.
+    """Draws the batches from `first_batch` to before `end_batch`, and returns how many of their waves count.
 
-    Those fill `found`, which has the type FOUND and room for all. While `normals` has room, it gets theirs as rows.
+    Parameters
+    ----------
+    criteria
+        In σ and steps.
+    normal_table, key
+        From `drawing.normal_table`, and the key of this run's random numbers.
+    found
+        Gets the waves that count. It is of the type FOUND, with room for every sample.
+    found_normals
+        Gets their z, as (wave, normal), for as long as it has room. It may have none.
     """
     keep_small()
-    size, count = draws.shifts.shape[1], 0
-    batch = Batch(singles(size, WIDTH), singles(2 * profiles.odd.shape[0] - 1, WIDTH), integers(1), singles(6, WIDTH))
-    lanes, bin_sums = singles(_ROWS, WIDTH), singles(draws.tilt.edges.size, WIDTH)
-    for number in range(batches[0], batches[1]):
-        own_key, place = mixed(key, number), number % CYCLE
-        _draw(pool, own_key, draws.shifts[place], batch.z)
-        for lane in range(maximum(draws.tilt.first_slot - place * WIDTH, 0), WIDTH):
-            _tilt(profiles, draws.tilt, mixed(own_key, size + lane), batch.z, lane)
+    # Taking an array out of a tuple counts a reference to it, which is too slow for the loop.
+    slot_shifts, first_tilted_slot, pair_cdf, gaussians, tilt = tables
+    normals, surface, _, _, trough_sums = workspace
+    batch = Batch(normals, surface, workspace.state[0])
+    by_lane = workspace.by_lane[0]
+    basis = profiles.basis
+    rise = profiles.rise
+    size = normals.shape[0]
+    last_tilted_point = tilt.edges[-1] - 1
 
-        fall = load(batch.z, 0) * profiles.odd[0, 0]
-        measured = measure(profiles, batch, fall, criteria, skewness)
+    count = 0
+    for number in range(first_batch, end_batch):
+        batch_key = mixed(key, number)
+        in_cycle = number % CYCLE
+        draw_shifted(normals, normal_table, batch_key, slot_shifts, in_cycle)
+        first_tilted_lane = maximum(first_tilted_slot - in_cycle * WIDTH, 0)
+        for lane in range(first_tilted_lane, WIDTH):
+            # The numbers below `size` have given the keys of the normals.
+            add_tilt(normals, lane, basis, tilt, pair_cdf, mixed(batch_key, size + lane))
+
+        fall = load(normals, 0) * profiles.fall_deviation
+        measured = measure(basis, batch, fall, criteria, skewness)
         if total(measured.counts) == 0:
             continue
-        for field in range(_FIELDS):
-            store(lanes, field, measured.wave[field])
-        store(lanes, _COUNTS, measured.counts)
-        store(lanes, _FALL, fall)
-        store(lanes, _RISE, _dot(profiles.rise, batch.z))
-        store(lanes, _UNCLOSED, measured.unclosed)
-        store(lanes, _OF_TILT, _density_of_tilt(profiles, draws.tilt, batch, bin_sums))
-        store(lanes, _CREST_PLACE, measured.crest_place)
-        store(lanes, _TROUGH_PLACE, measured.trough_place)
+
+        _store_measured(by_lane, measured)
+        store(by_lane.fall, 0, fall)
+        store(by_lane.rise, 0, _dot(rise, normals))
+        compute_up_to(basis, batch, last_tilted_point)
+        store(by_lane.tilt_density, 0, density_of_tilt(tilt, surface, trough_sums))
 
         for lane in range(WIDTH):
-            if not lanes[_COUNTS, lane]:
+            if by_lane.counts[lane] == 0:
                 continue
-            # One over the whole mixture's density is the balance heuristic.
-            likelihood = 1.0 / (_density_of_shapes(draws, batch.z, lane) + lanes[_OF_TILT, lane])
-            row = found[count]
-            for field in range(_FIELDS):
-                row.wave[field] = lanes[field, lane]
-            row.weight = likelihood * (batch.z[0, lane] if profiles.is_steepest else 1.0)
-            row.fall = lanes[_FALL, lane]
-            row.rise = lanes[_RISE, lane]
-            row.unclosed = lanes[_UNCLOSED, lane]
-            row.tilted = likelihood * lanes[_OF_TILT, lane]
-            row.crest_place = lanes[_CREST_PLACE, lane]
-            row.trough_place = lanes[_TROUGH_PLACE, lane]
-            if count < normals.shape[0]:
-                for c in range(size):
-                    normals[count, c] = batch.z[c, lane]
+            gaussian_density = density_of_gaussians(gaussians, normals, lane)
+            slope_factor = normals[0, lane] if profiles.is_steepest else 1.0
+            _list_wave(found[count], by_lane, lane, gaussian_density, slope_factor)
+
+            if count < found_normals.shape[0]:
+                for normal in range(size):
+                    found_normals[count, normal] = normals[normal, lane]
             count += 1
     return count

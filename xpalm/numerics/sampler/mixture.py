@@ -1,6 +1,9 @@
-"""The mixture that profiles are drawn from, and how a pilot run improves it.
+"""The mixture proposal q that the normals are drawn from, as it is before any pilot run.
 
-Its parts are unit Gaussians round the listed shifts of `shifts`, and the tilt of `tilting`.
+    q(z) = (1 − t) Σ pₖ φ(z − μₖ)  +  t × the density of the tilt.
+
+The shifts μ are the `design_points`, with the proportions p. They aim well, but a list of them can have gaps. The
+`exponential_tilting`, with the proportion t, aims less well and has none.
 """
 
 from typing import NamedTuple
@@ -8,163 +11,88 @@ from typing import NamedTuple
 import numpy as np
 
 from ...theory.arrays import Array
-from ..compiled.lanes import WIDTH
+from .design_points import MOST_DESIGN_POINTS, DesignPoints, Search, design_points
+from .exponential_tilting import Tilt, first_tilt
+from .palm_weights import PalmWeights
 from .profiles import Profiles
-from .shifts import MOST_SHIFTS, Listed, Search, likeliest_shapes
 from .targets import Target
-from .tilting import Tilt, first_tilt, improved_tilt
 
-CYCLE = 32  # batches, in which every component gets exactly its share
-TRUSTED = 30  # effective samples; with fewer, even the error is unknown
-_SLOTS = CYCLE * WIDTH
-_LEARNT = 0.7  # of the shares at most, so that a region which a pilot missed is not given up
-_TILTED, _MOST_AT_FIRST = 0.15, 0.7  # the tilt's share at first: with one listed shape, and with many
-_LEAST_TILTED, _MOST_TILTED = 0.04, 0.9  # with less at first, it is left out
-_MANY_SHAPES = 96  # where there are so many, the list is sure to have gaps
-_TILTED_IF_MANY = (
-    0.12  # the least share then, however few of the tilt's profiles count; it bounds the weights in the gaps
-)
-_FEW_SHAPES = 32  # a list that is this short leaves no gaps that a rough answer would notice
-_TILT_KEPT = 0.3  # of its first share, whatever the pilots say
-_FREE_RARITY = 1.0  # by which the listed shapes may be rarer than the tilt's, before that is given a lower share
+# All of these are empirical. They leave the mean as it is. But too little tilt leaves rare, huge weights in the gaps,
+# and then the stated error is too small in most runs: `tests/numerics/test_stated_errors.py` watches for that.
+_MANY = 96  # design points; a list that is so long is sure to have gaps
+_FEW = 32  # design points; a list that is shorter leaves no gaps that a rough answer would notice
+_TILTED_IF_ONE = 0.15  # t at first, with one design point
+_TILTED_IF_MANY = 0.7  # and with many
+_LEAST_TILTED_IF_MANY = 0.12  # t stays above this with many, however few of the tilt's profiles count
+_TILT_KEPT = 0.3  # of the first t, whatever the pilots say
+_WORTH_TILTING = 0.04  # with a lower t at first, the tilt is left out
+_FREE_RARITY = 1.0  # by which the design points may be rarer than the tilt's likeliest pair, before t is lowered
 
 
 class Mixture(NamedTuple):
-    """Likelihoods are kept times exp(`rarity`), to stay in single precision's range."""
-
-    shifts: Array  # (shape, normal)
-    shares: Array  # of the shapes among themselves
-    first_shares: Array
-    rarity: float
-    tilt: Tilt | None
-    tilt_share: float
-    least_tilt_share: float
-    reliance: float  # from 0 to 1: how much of the answer may lie where only the tilt looks
+    shifts: Array  # μ, as (component, normal)
+    proportions: Array  # p, as (component,); they add up to 1
+    first_proportions: Array  # before any adaptation
+    rarity: float  # the kernel's φ / q is exp(rarity) times the true one, to stay in single precision's range
+    tilt: Tilt | None = None
+    tilt_proportion: float = 0.0  # t
+    least_tilt_proportion: float = 0.0  # that adaptation may leave
+    reliance_on_tilt: float = 0.0  # from 0 to 1: how much of the answer may lie where only the tilt looks
 
 
-class TiltDraws(NamedTuple):
-    """A `Tilt` as the kernel takes it."""
-
-    first_slot: int  # of the cycle; from here on the profiles are tilted
-    pulls: tuple[float, float]  # on the crest, and on the trough
-    centres: tuple[float, float]
-    edges: Array
-    factors: Array  # (crest's bin, trough's bin): what multiplies the two sums in the mixture's density
-    cumulative: Array  # the pairs' chances, summed in the order of (crest's point, trough's point)
-
-
-class Draws(NamedTuple):
-    """A mixture as the kernel takes it, with its shares rounded to the slots of a cycle."""
-
-    shifts: Array  # (batch of the cycle, normal, lane)
-    columns: Array  # (group, normal, lane): the distinct shifts, WIDTH to a group
-    offsets: Array  # (group, lane): what each adds to the logarithm of its density
-    tilt: TiltDraws
-
-
-_NO_TILT = TiltDraws(_SLOTS, (0.0, 0.0), (0.0, 0.0), np.ones(1, np.int64), np.empty((0, 0), np.float32), np.empty(0))
-
-
-def _first_tilt_share(listed: Listed, tilt: Tilt, only_heights: bool) -> float:
+def _first_tilt_proportion(listed: DesignPoints, tilt: Tilt, only_heights: bool) -> float:
     """The tilt knows only heights. Where the other criteria make a wave much rarer, few of its profiles count."""
-    for_gaps = np.interp(len(listed.shifts), [1, _MANY_SHAPES], [_TILTED, _MOST_AT_FIRST])
-    return float(for_gaps if only_heights else for_gaps * np.exp(-max(listed.rarity - tilt.rarity - _FREE_RARITY, 0)))
+    for_gaps = np.interp(listed.size, [1, _MANY], [_TILTED_IF_ONE, _TILTED_IF_MANY])
+    if only_heights:
+        return float(for_gaps)
+    rarer_by = max(listed.rarity - tilt.rarity - _FREE_RARITY, 0)
+    return float(for_gaps * np.exp(-rarer_by))
+
+
+def _with_tilt(mixture: Mixture, listed: DesignPoints, tilt: Tilt, only_heights: bool) -> Mixture:
+    """Or as it is, if the tilt would get too few samples to be worth the cost of its density."""
+    proportion = _first_tilt_proportion(listed, tilt, only_heights)
+
+    # A list that is cut off can leave most waves to the tilt, and a pilot may well see none of them.
+    reliance = min(listed.size / MOST_DESIGN_POINTS, 1) ** 2 if only_heights else 0.0
+    kept = max(_TILT_KEPT, reliance) * proportion
+    for_gaps = _LEAST_TILTED_IF_MANY * min(listed.size / _MANY, 1)
+    least = max(kept, for_gaps)
+
+    proportion = max(proportion, least)
+    if proportion < _WORTH_TILTING:
+        return mixture
+    return mixture._replace(
+        tilt=tilt, tilt_proportion=proportion, least_tilt_proportion=least, reliance_on_tilt=reliance
+    )
 
 
 def first_mixture(
-    profiles: Profiles, targets: list[Target], skewness: float, passing: Array | None, search: Search
+    profiles: Profiles, targets: list[Target], skewness: float, rare_side: PalmWeights | None, search: Search
 ) -> Mixture | None:
-    """None if no shape can meet the targets, or if all are far too rare for the search.
-
-    Waves in a row have too many shapes to list, so shorter rows are mixed in, which leave the rest to chance.
-    """
-    if (whole := likeliest_shapes(profiles, targets, skewness, passing, search)) is None:
+    """None if no shape can meet the targets, or if all are far too rare. The arguments are those of `design_points`."""
+    listed = design_points(profiles, targets, skewness, rare_side, search)
+    if listed is None:
         return None
-    parts = [whole]
-    for count in range(int(targets[0].in_a_row) - 1, 0, -1):
-        shorter = [target._replace(in_a_row=float(count)) for target in targets]
-        parts += filter(None, [likeliest_shapes(profiles, shorter, skewness, passing, search._replace(rarest=np.inf))])
-    shifts = np.concatenate([part.shifts for part in parts]).astype(np.float32)
-    shares = np.concatenate([part.shares for part in parts]) / len(parts)
-    lowest = targets[0]._replace(longest=max(target.longest for target in targets))
-    tilt = None if search.is_rough and len(whole.shifts) < _FEW_SHAPES else first_tilt(profiles, lowest, skewness)
-    only_heights = passing is None and lowest.has_only_heights
-    tilt_share = _first_tilt_share(whole, tilt, only_heights) if tilt else 0.0
-    # A list that is cut off can leave most waves to the tilt, and a pilot may well see none of them.
-    reliance = min(len(whole.shifts) / MOST_SHIFTS, 1) ** 2 if tilt and only_heights else 0.0
-    least = max(
-        max(_TILT_KEPT, reliance) * tilt_share,
-        _TILTED_IF_MANY * min(len(whole.shifts) / _MANY_SHAPES, 1) if tilt else 0,
-    )
-    if (tilt_share := max(tilt_share, least)) < _LEAST_TILTED:
-        tilt, tilt_share, least = None, 0.0, 0.0
-    return Mixture(shifts, shares, shares, whole.rarity, tilt, tilt_share, least, reliance)
+    lowest = targets[0]
 
+    # Waves in a row have too many shapes to list. So shorter rows are mixed in, which leave the other waves to chance.
+    lists = [listed]
+    for in_a_row in range(lowest.in_a_row - 1, 0, -1):
+        shorter = [target._replace(in_a_row=in_a_row) for target in targets]
+        of_shorter = design_points(profiles, shorter, skewness, rare_side, search._replace(rarest=np.inf))
+        if of_shorter is not None:
+            lists.append(of_shorter)
 
-def _tilt_draws(tilt: Tilt, first_slot: int, rarity: float) -> TiltDraws:
-    """The tilt's density over the true one is Σ factor × (Σ exp(θc W)) × (Σ exp(−θt W)), over the boxes.
-
-    The kernel takes the centres off the two sums, so the factors put them back. They also undo the unit of the masses,
-    and take on the tilt's share and the mixture's exp(−rarity). What is left is about 1 for a wave that counts.
-    """
-    widths = np.diff(tilt.edges)
-    cumulative = np.cumsum(tilt.masses * np.repeat(np.repeat(tilt.factors, widths, axis=0), widths, axis=1))
-    scale = (1 - first_slot / _SLOTS) * np.exp(tilt.crest_centre + tilt.trough_centre - tilt.log_unit - rarity)
-    factors = scale * tilt.factors
-    factors[factors < 1e-15] = 0  # they add nothing, and their products would be slow subnormal numbers
-    pulls, centres = (tilt.crest_pull, tilt.trough_pull), (tilt.crest_centre, tilt.trough_centre)
-    return TiltDraws(first_slot, pulls, centres, tilt.edges, factors.astype(np.float32), cumulative / cumulative[-1])
-
-
-def _by_lane(rows: Array) -> Array:
-    """From (group × lane, normal) to (group, normal, lane)."""
-    return np.ascontiguousarray(rows.reshape(-1, WIDTH, rows.shape[1]).swapaxes(1, 2))
-
-
-def draws(mixture: Mixture) -> Draws:
-    listed, normals = round(_SLOTS * (1 - mixture.tilt_share)), mixture.shifts.shape[1]
-    component = np.searchsorted(np.cumsum(mixture.shares)[:-1], (np.arange(listed) + 0.5) / listed)
-    by_slot = np.zeros((_SLOTS, normals), np.float32)
-    by_slot[:listed] = mixture.shifts[component]
-
-    counts = np.bincount(component)
-    used = np.flatnonzero(counts)
-    padded = used.size + -used.size % WIDTH
-    columns, offsets = np.zeros((padded, normals), np.float32), np.full(padded, -1e9, np.float32)
-    columns[: used.size] = mixture.shifts[used]
-    squares = np.square(mixture.shifts[used]).sum(axis=1)
-    offsets[: used.size] = np.log(counts[used] / _SLOTS) - squares / 2 - mixture.rarity
-    tilt = _tilt_draws(mixture.tilt, listed, mixture.rarity) if mixture.tilt else _NO_TILT
-    return Draws(_by_lane(by_slot), _by_lane(columns), offsets.reshape(-1, WIDTH), tilt)
-
-
-def _with_better_shapes(mixture: Mixture, z: Array, terms: Array) -> Mixture:
-    """One step of expectation maximisation. A shift moves only by as much as stands out from its noise."""
-    shifts, terms = mixture.shifts, terms / terms.max()
-    exponent = z @ shifts.T + (np.log(mixture.shares) - np.square(shifts).sum(axis=1) / 2).astype(np.float32)
-    belonging = np.exp(np.maximum(exponent - exponent.max(axis=1, keepdims=True), -15))
-    belonging *= (np.maximum(terms, 1e-8) / belonging.sum(axis=1))[:, None]
-    mass = belonging.sum(axis=0).astype(float)
-    effective = np.square(mass) / np.square(belonging).sum(axis=0)
-    move = belonging.T @ z / mass[:, None] - shifts
-    trust = np.maximum(1 - z.shape[1] / (effective * np.square(move).sum(axis=1)), 0) * (effective > 10)
-    learnt = _LEARNT * min(float(terms.sum() ** 2 / np.square(terms).sum()) / TRUSTED, 1)
-    shares = learnt * mass / mass.sum() + (1 - learnt) * mixture.first_shares
-    return mixture._replace(shifts=(shifts + trust[:, None] * move).astype(np.float32), shares=shares / shares.sum())
-
-
-def improved(mixture: Mixture, found: Array, z: Array, terms: Array) -> Mixture:
-    """From a pilot's waves, their normals as (wave, normal), and what each added to the estimate."""
-    of_shapes = terms * (1 - found["tilted"])
-    if of_shapes.max() > 0:
-        mixture = _with_better_shapes(mixture, z, of_shapes.astype(np.float32))
-    if mixture.tilt is None:
+    shifts = np.concatenate([each.shifts for each in lists]).astype(np.float32)
+    proportions = np.concatenate([each.proportions for each in lists]) / len(lists)
+    mixture = Mixture(shifts, proportions, first_proportions=proportions, rarity=listed.rarity)
+    if search.is_rough and listed.size < _FEW:
         return mixture
-    # The shares of least variance, as in `improved_tilt`.
-    squares = np.square(terms / terms.max(), dtype=float)
-    for_tilt = np.sqrt(mixture.tilt_share * (squares @ found["tilted"]))
-    for_shapes = np.sqrt((1 - mixture.tilt_share) * max(squares @ (1 - found["tilted"]), 0))
-    return mixture._replace(
-        tilt=improved_tilt(mixture.tilt, found["crest_place"], found["trough_place"], squares * found["tilted"]),
-        tilt_share=float(np.clip(for_tilt / (for_tilt + for_shapes), mixture.least_tilt_share, _MOST_TILTED)),
-    )
+
+    # There is one tilt for all the targets.
+    widest = lowest._replace(longest=max(target.longest for target in targets))
+    tilt = first_tilt(profiles, widest, skewness)
+    if tilt is None:
+        return mixture
+    return _with_tilt(mixture, listed, tilt, only_heights=rare_side is None and widest.has_only_heights)

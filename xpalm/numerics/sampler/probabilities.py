@@ -1,30 +1,34 @@
-"""The share of one sea's waves that meet the criteria, for all its courses and heights."""
+"""The way into the sampler: from the cases of one record to questions that share their samples, and back."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from ...theory.arrays import Array
-from ..whole_cases import Case, Options
-from .adapting import Accuracy, Sampler
-from .answers import Answer, answer_of
-from .strata import Question
+from ..whole_cases import Case, Levels, Options, Probabilities
+from .main_run import Answer, answer_of
+from .pilot_runs import Sampler
+from .question import Accuracy, Allowance, Question
 from .views import View, axis_of
 
-_HEIGHT_DEVIATION = 1.85  # of the surface's; about that of a wave's height in a wind sea
+# These are empirical, and bear on the cost only.
+_HEIGHT_DEVIATION = 1.85  # in σ; about that of W(crest) − W(trough) in a wind sea
 _SHARED_RANGE = 1.5  # deviations of height or crest that one mixture serves
 
 
-def _groups(levels: Array, sigma: float) -> Iterator[list[int]]:
-    """Sets of (height, crest) that are close enough to share samples. Within each, both rise."""
-    rarity = levels / [_HEIGHT_DEVIATION * sigma, sigma]
-    waiting = list(np.lexsort((rarity.sum(axis=1), rarity.max(axis=1))))
+def _groups_of_levels(levels: Levels, sigma: float) -> Iterator[list[int]]:
+    """The indices of levels that are close enough to share samples. Within a group, both height and crest rise."""
+    height = levels.heights / (_HEIGHT_DEVIATION * sigma)
+    crest = levels.crests / sigma
+
+    waiting = np.lexsort((height + crest, np.maximum(height, crest))).tolist()  # by the larger, and then by the sum
     while waiting:
-        group = [waiting[0]]
-        for level in waiting[1:]:
-            if np.all(rarity[level] >= rarity[group[-1]]) and np.max(rarity[level] - rarity[group[0]]) <= _SHARED_RANGE:
+        lowest, *others = waiting
+        group = [lowest]
+        for level in others:
+            rises = height[level] >= height[group[-1]] and crest[level] >= crest[group[-1]]
+            is_near = max(height[level] - height[lowest], crest[level] - crest[lowest]) <= _SHARED_RANGE
+            if rises and is_near:
                 group.append(level)
         yield group
         waiting = [level for level in waiting if level not in group]
@@ -34,62 +38,83 @@ def _with_long_enough_profiles(question: Question, accuracy: Accuracy) -> Answer
     """The pilots see to that as a rule. Where the answer shows that they did not, it is made again."""
     sampler = Sampler(question, accuracy)
     answer = answer_of(sampler)
-    while answer.can_be_mended.any():
-        sampler, open_entries = Sampler(question, accuracy, 2 * sampler.stretch), answer.can_be_mended.copy()
-        for whole, part in zip(answer, answer_of(sampler), strict=True):
-            whole[open_entries] = part[open_entries]
+    while answer.needs_longer_profiles.any():
+        entries = answer.needs_longer_profiles.copy()
+        sampler = Sampler(question, accuracy, stretch=2 * sampler.stretch)
+        answer.put(entries, answer_of(sampler).at(entries))
     return answer
+
+
+def _for_a_rare_side(question: Question, accuracy: Accuracy, course: int) -> Answer:
+    """For one course by itself, with a mixture that is aimed at the side that it asks for."""
+    view = question.view
+    own_view = replace(view, headings=view.headings[[course]], speeds=view.speeds[[course]])
+    if accuracy.allowance is not None:
+        accuracy = accuracy._replace(allowance=accuracy.allowance.of_course(course))
+    return _with_long_enough_profiles(question._replace(view=own_view, is_for_a_rare_side=True), accuracy)
 
 
 def _answer(question: Question, accuracy: Accuracy) -> Answer:
-    """A course on which few of the waves come from the side asked for is sampled again, by itself."""
-    view, answer = question.view, _with_long_enough_profiles(question, accuracy)
-    for course in np.flatnonzero(~answer.converged.all(axis=1)) if view.is_one_sided else ():
-        alone = question._replace(
-            view=replace(view, headings=view.headings[[course]], speeds=view.speeds[[course]]), steered_by_course=True
-        )
-        own = accuracy if accuracy.allowance is None else accuracy._replace(allowance=accuracy.allowance[[course]])
-        for whole, part in zip(answer, _with_long_enough_profiles(alone, own), strict=True):
-            whole[course] = part[0]
+    answer = _with_long_enough_profiles(question, accuracy)
+    if question.view.is_one_sided:
+        for course in np.flatnonzero(~answer.converged.all(axis=1)).tolist():
+            answer.put([course], _for_a_rare_side(question, accuracy, course))
     return answer
 
 
-def _together(cases: list[Case], options: Options) -> Array:
-    """For cases that share their profiles: probability, error and convergence, as (3, all their speeds, level)."""
+def _together(cases: list[Case], options: Options) -> Probabilities:
+    """For cases that share their profiles, as (course, level). The courses are the speeds of each case in turn."""
     first = cases[0]
     headings = np.repeat([case.heading for case in cases], [case.speeds.size for case in cases])
-    view = View(first.cells, options.along, options.side, headings, np.concatenate([case.speeds for case in cases]))
-    allowance = None if first.part is None else np.concatenate([case.part.allowance for case in cases if case.part])
-    own_rtol = min(case.part.rtol if case.part else options.rtol for case in cases)
-    seed = first.part.seed if first.part else options.seed
+    speeds = np.concatenate([case.speeds for case in cases])
+    view = View(first.cells, options.along, options.side, headings, speeds)
 
-    result = np.zeros((3, headings.size, len(first.levels)))
-    for group in _groups(first.levels, view.sigma):
-        if allowance is not None and np.isnan(allowance[:, group]).all():
-            continue
-        question = Question(view, first.criteria, first.levels[group], first.skewness, options.rtol, seed)
-        accuracy = Accuracy(options.atol, own_rtol, None if allowance is None else allowance[:, group])
-        result[:, :, group] = _answer(question, accuracy)[:3]
+    demands = [case.demand for case in cases if case.demand is not None]
+    record_rtol = min((demand.rtol for demand in demands), default=options.rtol)
+    seed = options.seed if first.demand is None else first.demand.seed
+
+    result = Probabilities.zeros((speeds.size, first.levels.size))
+    for group in _groups_of_levels(first.levels, view.sigma):
+        allowance = None
+        if demands:
+            allowance = Allowance(
+                wanted=np.concatenate([demand.wanted[:, group] for demand in demands]),
+                variance_per_value=np.concatenate([demand.variance_per_value[:, group] for demand in demands]),
+            )
+            if not allowance.wanted.any():
+                continue
+
+        question = Question(view, first.criteria, first.levels.at(group), first.skewness, options.rtol, seed)
+        answer = _answer(question, Accuracy(options.atol, record_rtol, allowance))
+        result.put(np.s_[:, group], Probabilities(answer.value, answer.error, answer.converged))
     return result
 
 
-def _what_is_shared(number: int, case: Case, options: Options) -> tuple[Any, ...]:
+def _what_is_shared(number: int, case: Case, options: Options) -> Hashable:
     """Cases for which this is the same can share their profiles."""
-    if options.along == "time":
-        return (number,)
-    axis = None if options.along == "wave" and options.side == "both" else axis_of(case.heading)
-    asked = case.criteria.least, case.criteria.most, case.skewness, case.levels.tobytes()
-    return axis, case.cells, case.part and case.part.seed, *asked
+    if options.along == "time":  # each course has an encounter spectrum of its own
+        return number
+
+    serves_any_heading = options.along == "wave" and options.side == "both"
+    axis = None if serves_any_heading else axis_of(case.heading)
+    seed = None if case.demand is None else case.demand.seed
+    levels = case.levels.heights.tobytes(), case.levels.crests.tobytes()
+    criteria = case.criteria.least, case.criteria.most, case.criteria.in_a_row
+    return case.cells, axis, seed, levels, criteria, case.skewness
 
 
-def probabilities(cases: list[Case], options: Options) -> list[Array]:
-    """For each case: probability, error and convergence, as (3, speed, level)."""
-    sharing: dict[tuple[Any, ...], list[int]] = {}
+def probabilities(cases: list[Case], options: Options) -> list[Probabilities]:
+    """For each case, as (speed, level): the probability that a wave meets its criteria."""
+    sharing: dict[Hashable, list[int]] = {}
     for number, case in enumerate(cases):
         sharing.setdefault(_what_is_shared(number, case, options), []).append(number)
-    results: dict[int, Array] = {}
+
+    results: dict[int, Probabilities] = {}
     for members in sharing.values():
-        ends = np.cumsum([cases[number].speeds.size for number in members[:-1]], dtype=int)
         joint = _together([cases[number] for number in members], options)
-        results |= dict(zip(members, np.split(joint, ends, axis=1), strict=True))
+        start = 0
+        for number in members:
+            end = start + cases[number].speeds.size
+            results[number] = joint.at(np.s_[start:end])
+            start = end
     return [results[number] for number in range(len(cases))]

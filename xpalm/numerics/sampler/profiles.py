@@ -1,7 +1,15 @@
-"""Profiles through W(0) = 0 on an even grid, as rows of coefficients on independent standard normals.
+"""Profiles through W(0) = 0 on an even grid, as a linear map of independent standard normals z.
 
-Heights are in standard deviations and lengths in steps of the grid. The profile is E + P on the crest's side and E − P
-on the trough's. The even part E and the odd part P are independent, and the slope and W_t belong to the odd one.
+The profile is split into its even part E and its odd part P, which are independent:
+
+    W(+i) = E(i) + P(i)  on the crest's side,        W(−i) = E(i) − P(i)  on the trough's.
+
+With R the correlation of the surface, and given W(0) = 0,
+
+    cov(E(i), E(j)) = (R(i − j) + R(i + j)) / 2 − R(i) R(j),        cov(P(i), P(j)) = (R(i − j) − R(i + j)) / 2.
+
+The fall, the rise and the slope across the line are all independent of E, so they go with P. Heights are in standard
+deviations σ of the surface, and lengths in steps of the grid.
 """
 
 import math
@@ -12,126 +20,212 @@ import numpy as np
 from ...theory.arrays import Array
 from ..compiled.compiling import entry_point
 from ..lines import EDGES, WIDTHS, Lines
+from .cholesky import low_rank_factor
 
-_NUGGET = 1e-9  # of the variance; white noise this weak keeps the factorisation stable
-_LEFT_OUT = 2e-5  # of a point's variance; that lowers the variance of a height by about as much
-_MARGIN = 1e-5  # on the deviation of the slope across the line; the bins' own error must not make a variance negative
+# On the deviation of the slope across the line. That is exact, while its covariances come from the spectrum's bins, and
+# their error must not make a conditional variance negative.
+_MARGIN = 1e-5
+_LEAST_OPEN_VARIANCE = 1e-10  # of the rise's variance; in a long-crested sea the rest is round-off
 
 
 class Sideways(NamedTuple):
-    """Of the fall across the line, in SI."""
+    """Moments of the fall across the line, in SI."""
 
     variance: float
     flux: float  # its covariance with W_t
 
 
-class Profiles(NamedTuple):
-    """Row i is the point i steps out. It involves only its first `ranks[i]` normals, so near points are cheap."""
+class Basis(NamedTuple):
+    """P(i) = odd[i] · the first normals of z, and E(i) = even[i] · the others.
 
+    The matrices are as (point, normal), from the ship's own point 0 on. Row i is 0 beyond its first `ranks[i]` normals.
+    """
+
+    odd: Array
+    odd_ranks: Array
     even: Array
     even_ranks: Array
-    odd: Array  # its row 0 is the fall per step at the crossing
-    odd_ranks: Array
-    rise: Array  # W_t at the crossing, per second
-    open_rise: float  # the deviation of what the profile leaves open of that
-    correlation: Array  # of the surface, at every lag in steps
-    sideways: Array  # the correlation of each point of P with the slope across the line, if that is held at 0
-    is_steepest: bool  # whether it is, so that the line is the direction of the steepest slope
+
+
+class Profiles(NamedTuple):
+    """The joint law of a profile, its fall and its rise."""
+
+    basis: Basis
+    fall_deviation: np.float32  # the fall per step is this times the very first normal
+    rise: Array  # as (odd normal,): the rise per second is this · the first normals, and an open part
+    open_rise: float  # the deviation of that open part
+    correlation: Array  # R, at the lags from 0 to twice the last point
+    is_steepest: bool  # whether the slope across the line is held at 0, so that the line is that of the steepest slope
+    sideways: Array  # as (point,): the covariance of P with that slope over its deviation, or 0 if it is not held
+
+    @property
+    def odd_normals(self) -> int:
+        return self.basis.odd.shape[1]
 
     @property
     def normals(self) -> int:
-        """The odd ones come first."""
-        return self.odd.shape[1] + self.even.shape[1]
+        return self.odd_normals + self.basis.even.shape[1]
+
+    @property
+    def last_point(self) -> int:
+        return len(self.basis.odd) - 1
+
+    @property
+    def last_extremum(self) -> int:
+        """The farthest point at which an extremum can be refined, which takes two more points beyond it."""
+        return self.last_point - 2
+
+
+class _Jumps(NamedTuple):
+    """Densities over the wavenumber that are constant within bins, given by how far each drops at the bins' edges.
+
+    The arrays are as (edge,). The densities are those of `Lines`, over the surface's variance.
+    """
+
+    k: Array  # in radians per step
+    variance: Array
+    flux: Array
+    sideways: Array
+
+    @classmethod
+    def of(cls, line: Lines, step: float) -> "_Jumps":
+        top = line.top.item() * step
+        bin_sizes = WIDTHS * top * line.lambda00.item()
+
+        def drops(by_bin: Array) -> Array:
+            density = np.zeros(EDGES.size + 1)
+            density[1:-1] = by_bin.ravel() / bin_sizes
+            return density[:-1] - density[1:]
+
+        return cls(top * EDGES, drops(line.variance), drops(line.flux), drops(line.sideways))
+
+    def without_zeros(self) -> "_Jumps":
+        used = (self.variance != 0) | (self.flux != 0) | (self.sideways != 0)
+        return _Jumps(*(values[used] for values in self))
+
+
+class _Lags(NamedTuple):
+    """Covariances at the lags x = 0, 1, 2, … steps."""
+
+    correlation: Array  # R(x)
+    with_fall: Array  # of P(x) with the fall, which is −R'(x)
+    with_rise: Array  # of P(x) with W_t
+    with_sideways: Array  # of P(x) with the fall across the line
 
 
 @entry_point
-def _covariances(k: Array, jumps: Array, lags: Array) -> None:
-    """Fills `lags` at x = 1, 2, … steps, for densities over the wavenumber that are constant between the edges `k`.
+def _fourier_integrals(
+    jumps: _Jumps, turn_cosine: Array, turn_sine: Array, cosine: Array, sine: Array, lags: _Lags
+) -> None:
+    """Fills `lags` from x = 1 on. For a density S that drops by J at each edge k, integration by parts gives
+
+        ∫ S cos kx dk = Σ J sin(kx) / x,        ∫ S sin kx dk = −Σ J cos(kx) / x.
+
+    `turn_cosine` and `turn_sine` are of k. `cosine` and `sine` come as copies of them, and are turned on to be of kx.
+    """
+    k, of_variance, of_flux, of_sideways = jumps
+    correlation, with_fall, with_rise, with_sideways = lags
+    for x in range(1, correlation.size):
+        level = slope = rise = sideways = 0.0
+        for edge in range(k.size):
+            cos_kx = cosine[edge]
+            sin_kx = sine[edge]
+            level += of_variance[edge] * sin_kx
+            slope += of_variance[edge] * k[edge] * cos_kx
+            rise += of_flux[edge] * cos_kx
+            sideways += of_sideways[edge] * cos_kx
+            cosine[edge] = cos_kx * turn_cosine[edge] - sin_kx * turn_sine[edge]
+            sine[edge] = sin_kx * turn_cosine[edge] + cos_kx * turn_sine[edge]
+
+        correlation[x] = level / x
+        with_fall[x] = (level / x - slope) / x
+        with_rise[x] = -rise / x
+        with_sideways[x] = -sideways / x
+
+
+def _covariances_at_lags(jumps: _Jumps, longest_lag: int) -> _Lags:
+    jumps = jumps.without_zeros()
+    cosine, sine = np.cos(jumps.k), np.sin(jumps.k)
+    lags = _Lags(*np.zeros((len(_Lags._fields), longest_lag + 1)))
+    _fourier_integrals(jumps, cosine, sine, cosine.copy(), sine.copy(), lags)
+    lags.correlation[0] = 1.0
+    return lags
+
+
+# The variables of the odd part, in the order in which they are factorised. The fall is first so that it is one normal,
+# and takes the place of P(0), which is 0. The rise is last so that what the profile leaves open of it gets no normal.
+_FALL = 0
+_POINTS = slice(1, -1)
+_RISE = -1
+
+
+def _odd_covariance(of_points: Array, jumps: _Jumps, lags: _Lags, rise_variance: float) -> Array:
+    """Of the fall, P at the points from 1 on, and the rise. `of_points` is the covariance of those P."""
+    points = len(of_points)
+    covariance = np.empty((points + 2, points + 2))
+    covariance[_POINTS, _POINTS] = of_points
+    covariance[_FALL, _POINTS] = covariance[_POINTS, _FALL] = lags.with_fall[1 : points + 1]
+    covariance[_RISE, _POINTS] = covariance[_POINTS, _RISE] = lags.with_rise[1 : points + 1]
+    covariance[_FALL, _FALL] = jumps.variance @ jumps.k**3 / 3  # ∫ S k² dk, by parts
+    covariance[_FALL, _RISE] = covariance[_RISE, _FALL] = jumps.flux @ jumps.k**2 / 2
+    covariance[_RISE, _RISE] = rise_variance
+    return covariance
+
+
+def _with_sideways_slope(jumps: _Jumps, lags: _Lags, points: int, sideways: Sideways, variance: float) -> Array:
+    """The covariance of each variable of the odd part with the slope across the line, over that slope's deviation."""
+    covariance = np.empty(points + 2)
+    covariance[_FALL] = jumps.sideways @ jumps.k**2 / 2
+    covariance[_POINTS] = lags.with_sideways[1 : points + 1]
+    covariance[_RISE] = sideways.flux / variance
+    return covariance / (math.sqrt(sideways.variance / variance) * (1 + _MARGIN))
+
+
+def profiles_on(line: Lines, step: float, points: int, sideways: Sideways | None = None) -> Profiles:
+    """The law of the profiles on a grid.
 
     Parameters
     ----------
-    jumps
-        As (density, edge): how far the densities of variance, flux and sideways wavenumber fall at each edge.
-    lags
-        As (kind, x): R(x), −R'(x), and the covariances of P(x) with W_t and with the fall across the line.
+    line
+        Holds one sea.
+    step, points
+        The grid's step in m, and its points on each side of the ship.
+    sideways
+        If it is given, the slope across the line is held at 0 at the ship.
     """
-    cosine, sine, turn_cosine, turn_sine = np.empty(k.size), np.empty(k.size), np.empty(k.size), np.empty(k.size)
-    for e in range(k.size):
-        cosine[e] = turn_cosine[e] = math.cos(k[e])
-        sine[e] = turn_sine[e] = math.sin(k[e])
-    for x in range(1, lags.shape[1]):
-        level = slope = rise = sideways = 0.0
-        for e in range(k.size):
-            c, s = cosine[e], sine[e]
-            level += jumps[0, e] * s
-            slope += jumps[0, e] * k[e] * c
-            rise += jumps[1, e] * c
-            sideways += jumps[2, e] * c
-            cosine[e], sine[e] = c * turn_cosine[e] - s * turn_sine[e], s * turn_cosine[e] + c * turn_sine[e]
-        lags[0, x] = level / x
-        lags[1, x] = (level / x - slope) / x
-        lags[2, x] = -rise / x
-        lags[3, x] = -sideways / x
+    variance = line.lambda00.item()
+    jumps = _Jumps.of(line, step)
+    lags = _covariances_at_lags(jumps, 2 * points)
 
+    point = np.arange(points + 1)
+    same_side = lags.correlation[np.abs(point[:, None] - point)]
+    other_side = lags.correlation[point[:, None] + point]
+    with_ship = lags.correlation[point]
+    even = low_rank_factor((same_side + other_side) / 2 - np.outer(with_ship, with_ship))
+    even_normals = max(even.ranks.max(), 1)
 
-@entry_point
-def _staircase(covariance: Array, root: Array, ranks: Array, pivots: Array) -> None:
-    """Cholesky's factorisation in the given order, with no new column for a row that those before it all but fix."""
-    rank = 0
-    for i in range(covariance.shape[0]):
-        row, left = root[i], covariance[i, i] + _NUGGET
-        for c in range(rank):
-            pivot, known = root[pivots[c]], 0.0
-            for earlier in range(c):
-                known += row[earlier] * pivot[earlier]
-            row[c] = (covariance[i, pivots[c]] - known) / pivot[c]
-            left -= row[c] * row[c]
-        if left > _LEFT_OUT * covariance[i, i] + 2 * _NUGGET:
-            row[rank], pivots[rank] = math.sqrt(left), i
-            rank += 1
-        ranks[i] = rank
+    of_odd_points = (same_side[1:, 1:] - other_side[1:, 1:]) / 2
+    odd_covariance = _odd_covariance(of_odd_points, jumps, lags, line.lambda02.item() / variance)
+    with_sideways = np.zeros(points + 2)
+    if sideways is not None:
+        with_sideways = _with_sideways_slope(jumps, lags, points, sideways, variance)
+        odd_covariance -= np.outer(with_sideways, with_sideways)
+    odd = low_rank_factor(odd_covariance)
+    odd_normals = odd.ranks[_POINTS].max()
 
+    odd_rows = np.zeros((points + 1, odd_normals), np.float32)
+    odd_rows[1:] = odd.root[_POINTS, :odd_normals]
+    even_rows = even.root[:, :even_normals].astype(np.float32)
 
-def _factor(covariance: Array) -> tuple[Array, Array]:
-    root, (ranks, pivots) = np.zeros(covariance.shape), np.zeros((2, covariance.shape[0]), np.int64)
-    _staircase(covariance, root, ranks, pivots)
-    return root, ranks
-
-
-def factorised(line: Lines, step: float, points: int, sideways: Sideways | None = None) -> Profiles:
-    """The one sea of `line`, with `points` on each side of the crossing. With `sideways`, that slope is 0 there."""
-    variance, top = line.lambda00[0], line.top[0] * step
-    k, density = top * EDGES, np.zeros((3, EDGES.size + 1))
-    density[:, 1:-1] = np.array([line.variance[0], line.flux[0], line.sideways[0]]) / (WIDTHS * top * variance)
-    jumps = density[:, :-1] - density[:, 1:]
-    used, lags = jumps.any(axis=0), np.zeros((4, 2 * points + 1))
-    _covariances(k[used], np.ascontiguousarray(jumps[:, used]), lags)
-    lags[0, 0], index = 1.0, np.arange(points + 1)
-    near, far, to_crossing = lags[0][np.abs(index[:, None] - index)], lags[0][index[:, None] + index], lags[0, index]
-
-    odd = np.empty((points + 2, points + 2))  # the fall, the points, and W_t
-    odd[:-1, :-1] = (near - far) / 2
-    odd[0, :-1] = odd[:-1, 0] = lags[1, index]
-    odd[-1, :-1] = odd[:-1, -1] = lags[2, index]
-    odd[0, 0], odd[-1, -1] = jumps[0] @ k**3 / 3, line.lambda02[0] / variance
-    odd[0, -1] = odd[-1, 0] = jumps[1] @ k**2 / 2
-    told = np.zeros(points + 2)  # the covariance of each with the slope across the line, over that slope's deviation
-    if sideways:
-        told[:] = jumps[2] @ k**2 / 2, *lags[3, 1 : points + 1], sideways.flux / variance
-        told /= math.sqrt(sideways.variance / variance) * (1 + _MARGIN)
-        odd -= np.outer(told, told)
-
-    even_root, even_ranks = _factor((near + far) / 2 - np.outer(to_crossing, to_crossing))
-    odd_root, odd_ranks = _factor(odd)
-    rise = odd_root[-1, : odd_ranks[-2]]
+    rise = odd.root[_RISE, :odd_normals]
+    rise_variance = odd_covariance[_RISE, _RISE]
+    open_variance = max(rise_variance - rise @ rise, _LEAST_OPEN_VARIANCE * rise_variance)
     return Profiles(
-        even_root[:, : max(even_ranks[-1], 1)].astype(np.float32),
-        even_ranks,
-        odd_root[:-1, : rise.size].astype(np.float32),
-        odd_ranks[:-1],
-        rise.astype(np.float32),
-        math.sqrt(max(odd[-1, -1] - rise @ rise, 1e-10 * odd[-1, -1])),
-        lags[0],
-        np.append(0.0, told[1:-1]),
-        sideways is not None,
+        basis=Basis(odd_rows, np.append(0, odd.ranks[_POINTS]), even_rows, even.ranks),
+        fall_deviation=np.float32(odd.root[_FALL, 0]),
+        rise=rise.astype(np.float32),
+        open_rise=math.sqrt(open_variance),
+        correlation=lags.correlation,
+        is_steepest=sideways is not None,
+        sideways=np.append(0.0, with_sideways[_POINTS]),
     )
