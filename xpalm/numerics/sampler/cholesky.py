@@ -12,7 +12,7 @@ import numpy as np
 from ...theory.arrays import Array
 from ..compiled.compiling import entry_point
 
-# Both bear on the accuracy, and are set far below any rtol that can be asked for.
+# Both are empirical, and bear on the accuracy.
 _NUGGET = 1e-9  # of the surface's variance; white noise this weak keeps the factorisation stable
 _LEFT_OUT = 2e-5  # of a variable's variance; that lowers the variance of a height by about as much
 

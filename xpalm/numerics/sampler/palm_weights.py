@@ -59,10 +59,10 @@ def by_the_fall_alone(section: Section, profiles: Profiles) -> PalmWeights:
 
 
 def _size_and_mean(view: View) -> tuple[Array, Array]:
-    """For each course, in σ per second: about the size of v W_x + W_t, and the mean weight of all the waves.
+    """For each course, in σ per second: the size of v W_x + W_t, and the mean weight of all the waves.
 
-    The size is √(π/2) E|v W_x + W_t|, which is its deviation. The mean is over the waves from the side asked for, with
-    0 for the profiles that rise at the ship. Both follow from the law (4.2) of the waves' velocity, as in (7.13).
+    The size is its deviation. The mean is over the waves from the side asked for, with 0 for the profiles that rise at
+    the ship. Both follow from the law (4.2) of the waves' velocity, as in (7.13).
     """
     gradient, variance = view.gradient, view.sigma**2
     slope_variance = np.maximum(gradient.slope_variance(view.headings), _LEAST_SLOPE_VARIANCE) / variance

@@ -43,7 +43,7 @@ _IF_TOO_FEW = 2048  # batches that are then taken to be needed, at least
 _FLATTENING = 0.8  # the power to which Neyman's allocation is raised
 _LEAST_ALLOCATION = 1e-3  # is added to each stratum's
 
-_CENTRAL_NODE = 0.5  # its line runs with the waves, or along the bow for one side
+_CENTRAL_NODE = 0.5  # its line runs with the waves, or for one side about along the heading
 _TINY = 1e-300
 _ROUND_UP = 1e-9  # cycles; so that a stratum gets one even if no work is asked for
 
