@@ -3,7 +3,8 @@
 import inspect
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Any
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import xarray as xr
 
@@ -12,6 +13,21 @@ from .quantities import Physical
 from .registry import estimators
 
 Pool = Hashable | Iterable[Hashable] | None
+_Method = TypeVar("_Method", bound=Callable[..., xr.Dataset])
+
+
+def _with_any_declared_criterion(method: _Method) -> _Method:
+    """Lets the method also take, by keyword, the criteria of `builtin.criteria` that its signature does not list."""
+    listed = inspect.signature(method).parameters
+
+    @wraps(method)
+    def taking_them(self: "PalmAccessor", *args: Any, **keywords: Any) -> xr.Dataset:
+        unlisted = [name for name in estimators()[method.__name__].arguments if name not in listed]
+        accessor = PalmAccessor(self._spectra)  # of its own, because xarray keeps `self` for later calls
+        accessor._unlisted = {name: keywords.pop(name) for name in unlisted if name in keywords}
+        return method(accessor, *args, **keywords)
+
+    return cast(_Method, taking_them)
 
 
 @xr.register_dataarray_accessor("palm")
@@ -44,9 +60,11 @@ class PalmAccessor:
 
     def __init__(self, spectra: xr.Dataset | xr.DataArray) -> None:
         self._spectra = spectra
+        self._unlisted: dict[str, Any] = {}  # arguments that are forwarded besides a method's own
 
     def _forward(self, name: str, arguments: dict[str, Any]) -> xr.Dataset:
-        return estimators()[name](self._spectra, **{key: value for key, value in arguments.items() if key != "self"})
+        listed = {key: value for key, value in arguments.items() if key != "self"}
+        return estimators()[name](self._spectra, **listed, **self._unlisted)
 
     def __getattr__(self, name: str) -> Callable[..., xr.Dataset]:
         if name.startswith("_") or name not in estimators():
@@ -121,6 +139,7 @@ class PalmAccessor:
             columns=columns,
         )
 
+    @_with_any_declared_criterion
     def encountered_waves(
         self,
         speed: Physical = None,
@@ -191,6 +210,7 @@ class PalmAccessor:
         """
         return self._forward("encountered_waves", locals())
 
+    @_with_any_declared_criterion
     def recorded_waves(
         self,
         speed: Physical = AT_REST,

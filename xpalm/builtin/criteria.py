@@ -1,7 +1,14 @@
 """The criteria of the whole-wave estimators. Each is an argument that bounds one field of `theory.criteria.Wave`.
 
-A new criterion is one entry here, and its keyword in the accessor's signature. That makes it right. Where it alone
-makes a wave rare, it is also slow until `numerics.sampler.targets` aims at it.
+A new criterion is one entry in the tables here. The methods of `ds.palm` take it as a keyword, and the command line,
+pools and the titles of figures follow. The sampler aims at the bounds themselves, whatever argument they come from.
+One on the trough's depth would be
+
+    "min_trough_depth": at_least(
+        "trough_depth",
+        Argument("m", "least depth of a dangerous wave's trough", default=0.0, sign="non-negative"),
+        "with troughs deeper than {}",
+    ),
 """
 
 from collections.abc import Callable, Mapping
@@ -19,27 +26,40 @@ class Criterion(NamedTuple):
 
     argument: Argument
     narrows: Callable[[Criteria, Any], Criteria]
+    words: str | None = None  # in the title of a figure, with {} for the value. By default its name is used
 
 
-def _least(field: str, argument: Argument) -> Criterion:
-    return Criterion(argument, lambda criteria, value: criteria.at_least(**{field: value}))
+def at_least(field: str, argument: Argument, words: str) -> Criterion:
+    """`field` is any that `Criteria.at_least` takes. A value of 0 is no bound."""
+    return Criterion(argument, lambda criteria, value: criteria.at_least(**{field: value}), words)
 
 
-def _between(field: str, units: str, name: str) -> Criterion:
+def between(field: str, units: str, name: str) -> Criterion:
+    """For a pair (lowest, highest), either of which may be None."""
     argument = Interval(units, f"{name} of a dangerous wave", default=(None, None), sign="non-negative")
     return Criterion(argument, lambda criteria, ends: criteria.at_least(**{field: ends[0]}).at_most(**{field: ends[1]}))
 
 
 _OF_ANY_WAVE = {
-    "min_height": _least("height", MIN_HEIGHT),
-    "min_crest": _least("crest", Argument("m", "least crest of a dangerous wave", default=0.0, sign="non-negative")),
+    "min_height": at_least("height", MIN_HEIGHT, "over {} high"),
+    "min_crest": at_least(
+        "crest",
+        Argument("m", "least crest of a dangerous wave", default=0.0, sign="non-negative"),
+        "with crests over {}",
+    ),
 }
 IN_SPACE = _OF_ANY_WAVE | {
-    "min_steepness": _least("steepness", MIN_STEEPNESS),
-    "wavelength": _between("wavelength", "m", "wavelength"),
-    "half_length": _between("half_length", "m", "half-length"),
+    "min_steepness": at_least("steepness", MIN_STEEPNESS, "steeper than {}"),
+    "wavelength": between("wavelength", "m", "wavelength"),
+    "half_length": between("half_length", "m", "half-length"),
 }
-IN_TIME = _OF_ANY_WAVE | {"period": _between("wavelength", "s", "encounter period")}
+IN_TIME = _OF_ANY_WAVE | {"period": between("wavelength", "s", "encounter period")}
+
+
+def in_words(name: str) -> str | None:
+    """The criterion of this name for a title, with {} for its value. None if it has no words of its own."""
+    criterion = (IN_SPACE | IN_TIME).get(name)
+    return None if criterion is None else criterion.words
 
 
 def declared(table: Mapping[str, Criterion]) -> dict[str, Argument]:

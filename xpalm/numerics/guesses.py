@@ -14,7 +14,7 @@ import numpy as np
 
 from ..theory.arrays import Array
 from ..theory.crests import MOST_SKEWNESS
-from ..theory.criteria import Criteria, Limit
+from ..theory.criteria import Criteria, Limit, gaussian_depth
 from ..theory.rates import crossing_rate
 from ..theory.sea import Sea
 
@@ -120,14 +120,17 @@ def rough_bound(sea: Sea, speed: Array, criteria: Criteria, skewness: Array | No
     """On the probability that a wave from this side meets the criteria: that of the rarest criterion alone.
 
     The arguments are in SI, and broadcast against the sea. A `skewness` of None stands for the second-order one.
+    A least wavelength or half-length, and a greatest height or the like, are passed over, which errs on the high side.
     """
     sigma = np.sqrt(sea.lambda00)
     rate = crossing_rate(sea, speed)
     highest_skewness = _SKEWNESS_MARGIN * rough_skewness(sea) if skewness is None else skewness
+    lowest_skewness = 0.0 if skewness is None else skewness  # which gives the deepest troughs
 
     of_height = _height_rarity(sea, criteria, along, rate)
     of_crest = _crest_rarity(np.maximum(criteria.least.crest, 0) / sigma, highest_skewness)
-    rarity = np.maximum(of_height, of_crest)
+    of_trough = 0.5 * gaussian_depth(criteria.least_trough_depth / sigma, lowest_skewness) ** 2
+    rarity = np.maximum(of_height, np.maximum(of_crest, of_trough))
 
     # All the dangerous waves may come from the side that is asked for.
     return np.clip(np.exp(-rarity) * rate / crossing_rate(sea, speed, side), _LEAST_GUESS, 1)

@@ -186,8 +186,9 @@ def _rice_bound(block: _Block, sigma: Array) -> Array:
     depth = -transformed(-_GAUSSIAN_LEVELS, skewness)
     least_height = (block.levels.heights / sigma[:, None])[..., None]
     least_crest = (block.levels.crests / sigma[:, None])[..., None]
+    least_depth = (block.criteria.least_trough_depth / sigma)[:, None, None]
 
-    is_too_small = (crest + depth < least_height) | (crest < least_crest)
+    is_too_small = (crest + depth < least_height) | (crest < least_crest) | (depth < least_depth)
     highest_too_small = _GAUSSIAN_LEVELS[np.maximum(is_too_small.sum(axis=-1) - 1, 0)]
     return 2 * np.exp(-0.5 * highest_too_small**2)
 

@@ -5,6 +5,7 @@ import textwrap
 import numpy as np
 import xarray as xr
 
+from ..builtin.criteria import in_words
 from .beam_seas import undercounts_beam_seas
 from .labelling import pretty_units
 
@@ -13,7 +14,6 @@ _WAVES = {
     "recorded_waves": "Recorded waves",
     "dangerous_waves": "Overtaking waves (nearest extrema)",
 }
-_LEAST = {"min_height": "over {} high", "min_crest": "with crests over {}", "min_steepness": "steeper than {}"}
 _NOT_CRITERIA = ("speed", "heading", "relative_heading", "depth", "cutoff", "duration", "in_a_row", "input_skewness")
 
 
@@ -32,7 +32,8 @@ def _criteria(given: dict[str, xr.DataArray]) -> list[str]:
         elif name.endswith("_min") and value:
             parts.append(f"{stem.replace('_', '-')} over {_amount(value)}")
         elif value and name not in _NOT_CRITERIA and not name.endswith(("_min", "_max")):
-            parts.append(_LEAST.get(name, name.replace("_", " ") + " {}").format(_amount(value)))
+            words = in_words(name) or name.replace("_", " ") + " {}"
+            parts.append(words.format(_amount(value)))
     return parts + [f"{int(given[name])} in a row" for name in ["in_a_row"] if given.get(name, 1) > 1]
 
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Array
+from .crests import LEAST_SLOPE
 
 
 class Wave(NamedTuple):
@@ -29,6 +30,21 @@ MOST = Wave(*[np.inf] * len(Wave._fields))
 def units_of_wave(height: float, length: float) -> Wave:
     """The unit of each field, where heights and lengths have these."""
     return Wave(height, height, height, length, length, height / length)
+
+
+def gaussian_depth(depth: Any, skewness: Any) -> Array:
+    """The u ≥ 0 for which `crests.transformed` takes −u to a trough of this depth. Both are in standard deviations.
+
+    With c = skewness / 6, that is the root of u − c u² = depth √(1 + 2c²) − c, as far as the slope 1 − 2cu is above
+    `LEAST_SLOPE`. From there on the transform is straight.
+    """
+    c = np.asarray(skewness, float) / 6
+    lifted = np.maximum(depth * np.sqrt(1 + 2 * c * c) - c, 0)
+    with np.errstate(divide="ignore"):
+        straight_from = np.where(c > 0, (1 - LEAST_SLOPE**2) / (4 * c), np.inf)
+
+    curved = np.minimum(lifted, straight_from)
+    return 2 * curved / (1 + np.sqrt(1 - 4 * c * curved)) + (lifted - curved) / LEAST_SLOPE
 
 
 class Limit(NamedTuple):
@@ -69,10 +85,21 @@ class Criteria(NamedTuple):
             within.append(wave.height > self.limit.at(wave.wavelength))
         return np.asarray(np.all(within, axis=0))
 
-    def at_least(self, **fields: Any) -> "Criteria":
-        """With these fields bounded from below as well. As for the estimators' arguments, 0 is no bound."""
+    @property
+    def least_trough_depth(self) -> Any:
+        """Below the mean level, or −inf if there is no bound."""
+        return -self.most.trough
+
+    def at_least(self, trough_depth: Any = None, **fields: Any) -> "Criteria":
+        """With these fields bounded from below as well. As for the estimators' arguments, 0 is no bound.
+
+        `trough_depth` is minus the field `trough`, so that it is positive like the others.
+        """
         raised = {name: _raised(getattr(self.least, name), value) for name, value in fields.items()}
-        return self._replace(least=self.least._replace(**raised))
+        most = self.most
+        if trough_depth is not None:
+            most = most._replace(trough=-_raised(self.least_trough_depth, trough_depth))
+        return self._replace(least=self.least._replace(**raised), most=most)
 
     def at_most(self, **fields: Any) -> "Criteria":
         lowered = {name: np.minimum(getattr(self.most, name), value) for name, value in fields.items()}

@@ -24,7 +24,7 @@ from .quadratic_programme import add_solution, fill_gram, improbability, least_s
 from .shape_conditions import CONDITION, MOST_CONDITIONS, require_shape, shape_with
 from .targets import MOST_ASYMMETRY, Target
 
-# These change the variance only, and were set by timing on a buoy's mixed seas.
+# These are empirical, and change the variance only. Most were set by timing on a buoy's mixed seas.
 _RATIO = 1.16  # between neighbouring places of an extremum, far from the ship
 _ROUGH_RATIO = 1.3
 _SPLITS = (0.5, 0.3, 0.7, 0.12, 0.88)  # see `shape_with`
@@ -179,7 +179,8 @@ def _least_norms(profiles: Profiles, target: Target, skewness: float, crest: Arr
 
     for_height = height**2 / height_variance
     for_crest = target.crest**2 / (1 - correlation[crest] ** 2)
-    return np.maximum(for_height, for_crest)
+    for_trough = target.trough_depth**2 / (1 - correlation[trough] ** 2)
+    return np.maximum(for_height, np.maximum(for_crest, for_trough))
 
 
 def _candidates(profiles: Profiles, target: Target, skewness: float, is_rough: bool) -> Array:

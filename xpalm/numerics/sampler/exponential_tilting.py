@@ -18,6 +18,7 @@ which takes two sums along the profile in place of one over all pairs.
 """
 
 import math
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -91,21 +92,25 @@ def _longest_half(target: Target) -> float:
     return max(min(target.longest_half, _HALF_OF_LONGEST * target.longest), _SHORTEST_HALF)
 
 
-def _multipliers(
-    height: float, crest: float, height_variance: float, crest_variance: float, covariance: float
-) -> tuple[float, float]:
-    """Lagrange's, of the least shift that gives both this height and this crest. Either alone may do, or both bind."""
-    on_height = height / height_variance
-    if on_height * covariance >= crest:
-        return on_height, 0.0
+def _multipliers(gram: Array, least: Array) -> Array:
+    """Lagrange's, of the least shift that meets some conditions on a crest and a trough. See `quadratic_programme`.
 
-    on_crest = crest / crest_variance
-    if on_crest * covariance >= height:
-        return 0.0, on_crest
+    One condition alone may do. Else two bind, since there are only two variables: the two that give the greatest dual.
+    """
+    for alone in range(least.size):
+        multipliers = np.zeros(least.size)
+        multipliers[alone] = least[alone] / gram[alone, alone]
+        is_met = gram @ multipliers >= least
+        if np.delete(is_met, alone).all():
+            return multipliers
 
-    gram = [[height_variance + _RIDGE, covariance], [covariance, crest_variance + _RIDGE]]
-    on_height, on_crest = np.maximum(np.linalg.solve(gram, [height, crest]), 0)
-    return on_height, on_crest
+    trials = []
+    for pair in map(list, combinations(range(least.size), 2)):
+        multipliers = np.zeros(least.size)
+        own_gram = gram[np.ix_(pair, pair)] + _RIDGE * np.eye(2)
+        multipliers[pair] = np.maximum(np.linalg.solve(own_gram, least[pair]), 0)
+        trials.append(multipliers)
+    return max(trials, key=lambda trial: 2 * trial @ least - trial @ gram @ trial)
 
 
 def _aim(target: Target, skewness: float, covariances: _Covariances) -> _Aim:
@@ -120,17 +125,24 @@ def _aim(target: Target, skewness: float, covariances: _Covariances) -> _Aim:
     height_variance = of_crest**2 * variance[:, None] + of_trough**2 * variance - 2 * of_crest * of_trough * across
     height_variance = np.maximum(height_variance, _LEAST_VARIANCE)
 
-    squared_norm = np.maximum(height**2 / height_variance, (target.crest**2 / variance)[:, None])
+    for_extrema = np.maximum(target.crest**2 / variance[:, None], target.trough_depth**2 / variance)
+    squared_norm = np.maximum(height**2 / height_variance, for_extrema)
     longest = _longest_half(target)
     shortest = min(target.shortest_half, longest - 1, 2 * variance.size)  # so that some pair is left
     squared_norm[(half_length > longest) | (half_length < shortest)] = np.inf
     i, j = divmod(int(squared_norm.argmin()), variance.size)
 
-    height_with_crest = of_crest * variance[i] - of_trough * across[i, j]
-    on_height, on_crest = _multipliers(
-        height[i, j], target.crest, height_variance[i, j], variance[i], height_with_crest
-    )
-    return _Aim(float(of_crest * on_height + on_crest), float(of_trough * on_height), i, j)
+    # Each condition is a row of coefficients on the crest W(i) and the depth −W(−j), with a least value.
+    conditions = [([of_crest, of_trough], height[i, j]), ([1, 0], target.crest)]
+    if target.trough_depth > 0:
+        conditions.append(([0, 1], target.trough_depth))
+    rows, least = (np.array(part, float) for part in zip(*conditions, strict=True))
+
+    covariance = np.array([[variance[i], -across[i, j]], [-across[i, j], variance[j]]])
+    gram = rows @ covariance @ rows.T
+    np.fill_diagonal(gram, np.maximum(gram.diagonal(), _LEAST_VARIANCE))
+    crest_theta, trough_theta = _multipliers(gram, least) @ rows
+    return _Aim(float(crest_theta), float(trough_theta), i, j)
 
 
 def _bin_edges(last: int) -> Array:
@@ -180,7 +192,8 @@ def first_tilt(profiles: Profiles, target: Target, skewness: float) -> Tilt | No
     covariances = _Covariances.of(profiles, last)
     aim = _aim(target, skewness, covariances)
     crest_theta, trough_theta, i, j = aim
-    if crest_theta < _WEAKEST:
+    is_aimed_at_trough = target.trough_depth > 0 and trough_theta >= _WEAKEST
+    if crest_theta < _WEAKEST and not is_aimed_at_trough:
         return None
 
     # log M is half the variance of θc W(i) − θt W(−j).

@@ -40,7 +40,7 @@ class Grid(NamedTuple):
 def _step_called_for(line: Lines, criteria: Criteria, sigma: float, rtol: float) -> float:
     fineness = min(max((_USUAL_RTOL / rtol) ** (1 / _ORDER), _LEAST_FINENESS), _MOST_FINENESS)
     step = _SPACING / fineness / line.ripple_wavenumber.item()
-    if max(criteria.least.height, criteria.least.crest) < sigma:
+    if max(criteria.least.height, criteria.least.crest, criteria.least_trough_depth) < sigma:
         step /= _FINER_FOR_SMALL_WAVES
 
     most = criteria.most

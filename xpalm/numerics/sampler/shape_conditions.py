@@ -150,6 +150,8 @@ def require_shape(conditions: Array, count: int, last: int, target: Target, skew
             count = _require(conditions, count, last, crest, trough, height, asymmetry)
         if target.crest > 0:
             count = _require(conditions, count, last, crest, _SHIP, target.crest, 0.0)
+        if target.trough_depth > 0:
+            count = _require(conditions, count, last, _SHIP, trough, target.trough_depth, 0.0)
 
     count = _require_half_wave(conditions, count, last, target, shape.crest)
 

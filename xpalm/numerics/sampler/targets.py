@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...theory.crests import gaussian_level
-from ...theory.criteria import Criteria
+from ...theory.criteria import Criteria, gaussian_depth
 
 # These are empirical, and bear on the cost only.
 MOST_ASYMMETRY = 0.6  # see `Target`; beyond this the first order is no guide
@@ -33,6 +33,7 @@ class Target(NamedTuple):
 
     height: float
     crest: float  # of the Gaussian surface
+    trough_depth: float  # likewise, and positive
     steepness: float
     shortest_half: float  # of the half-length
     longest_half: float
@@ -52,13 +53,31 @@ class Target(NamedTuple):
 
 
 def _box(criteria: Criteria, skewness: float) -> Target:
+    """A target has no greatest height, crest, depth or steepness, since those alone make no wave very rare.
+
+    Together with a least value they can. So the target takes the bounds that follow from height = crest + depth and
+    from height = steepness × half-length.
+    """
     least, most = criteria.least, criteria.most
+    crest = least.crest
+    depth = criteria.least_trough_depth
+    shortest_half = least.half_length
+    longest_half = most.half_length
+    if least.height > 0:
+        greatest_depth = -least.trough
+        crest = max(crest, least.height - greatest_depth)
+        depth = max(depth, least.height - most.crest)
+        shortest_half = max(shortest_half, least.height / most.steepness)
+    if least.steepness > 0:
+        longest_half = min(longest_half, most.height / least.steepness)
+
     return Target(
         height=float(least.height),
-        crest=float(gaussian_level(least.crest, skewness)) if least.crest > 0 else 0.0,
+        crest=float(gaussian_level(crest, skewness)) if crest > 0 else 0.0,
+        trough_depth=float(gaussian_depth(depth, skewness)) if depth > 0 else 0.0,
         steepness=float(least.steepness),
-        shortest_half=float(least.half_length),
-        longest_half=float(most.half_length),
+        shortest_half=float(shortest_half),
+        longest_half=float(longest_half),
         shortest=float(least.wavelength),
         longest=float(most.wavelength),
         in_a_row=int(criteria.in_a_row),
