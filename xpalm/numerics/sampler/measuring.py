@@ -1,6 +1,7 @@
 """From half waves to whole ones, and whether they meet the criteria, for a batch of profiles.
 
-Each function is the twin of one in `theory`. A mask is 1 or 0 in each lane.
+Each function is the twin of one in `theory`, and `tests/numerics/test_sampler_steps.py` holds it to that. A mask is 1
+or 0 in each lane.
 """
 
 import math
