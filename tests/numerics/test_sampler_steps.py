@@ -131,8 +131,10 @@ def components_of(stratum):
 
 @pytest.mark.parametrize("stretch", [0.5, 0.6, 0.7, 0.8])
 def test_the_weights_are_the_true_density_over_the_mixtures(stretch):
-    """The profiles are short, so that even their last normals matter, and have different numbers of them."""
-    stratum = stratum_for(11.0, 0.2, stretch=stretch)
+    """The profiles have different numbers of normals, and the shifts are jittered so that even the last ones matter."""
+    aimed = stratum_for(11.0, 0.2, stretch=stretch)
+    jitter = np.random.default_rng(0).normal(0, 0.1, aimed.mixture.shifts.shape).astype(np.float32)
+    stratum = replace(aimed, mixture=aimed.mixture._replace(shifts=aimed.mixture.shifts + jitter))
     found, z = stratum.pilot.found[:300], stratum.pilot.normals[:300].astype(float)
     of_design_points, of_tilt = (
         np.exp(z @ shifts.T - np.sum(shifts**2, axis=1) / 2 - stratum.mixture.rarity) @ proportions
@@ -152,9 +154,13 @@ def test_the_normals_are_drawn_from_the_mixture():
     # Only the profiles that fall are listed, and the first normal is the fall.
     expected = proportions * ndtr(shifts[:, 0]) @ shifts
     expected[0] += proportions @ normal_pdf(shifts[:, 0])
+
+    # A misplaced extremum is spread thinly over the normals, but stands out in the mean profile.
+    rows = np.vstack([side[1:] for side in rows_of(stratum)])
+    profiles = stratum.pilot.normals @ rows.T
     samples = stratum.pilot.batches * WIDTH
-    error = stratum.pilot.normals.std(axis=0) / np.sqrt(samples)
-    assert np.all(np.abs(stratum.pilot.normals.sum(axis=0, dtype=float) / samples - expected) < 4.5 * error)
+    error = profiles.std(axis=0) / np.sqrt(samples)
+    assert np.all(np.abs(profiles.sum(axis=0) / samples - rows @ expected) < 4.5 * error)
 
 
 @pytest.mark.parametrize("side", ["both", "astern", "ahead"])
