@@ -1,7 +1,6 @@
 """The decorators that declare a kernel. The package's docstring says which to use."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numba
@@ -73,8 +72,3 @@ def entry_point(function: Callable[..., Any]) -> Callable[..., Any]:
     if not can_compile():
         return function
     return EntryPoint(function, _declared(function, numba.njit, nogil=True))
-
-
-def collector_paused_while_compiling(function: Any) -> AbstractContextManager[None]:
-    """Does nothing: an entry point pauses the collector itself."""
-    return nullcontext()

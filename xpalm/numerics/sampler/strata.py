@@ -9,7 +9,6 @@ import numpy as np
 
 from ...theory.arrays import Array
 from ...theory.criteria import Criteria
-from ..compiled.compiling import collector_paused_while_compiling
 from ..compiled.lanes import WIDTH
 from ..whole_cases import Levels
 from . import palm_weights
@@ -133,20 +132,19 @@ class Stratum:
 
         key = _key(question.seed, int(self.node * 2**32), stage)
         found = np.empty(len(batches) * WIDTH, FOUND)
-        with collector_paused_while_compiling(draw_waves):
-            count = draw_waves(
-                self.profiles,
-                self._tables,
-                self._criteria[level],
-                question.skewness,
-                normal_table(),
-                key,
-                batches.start,
-                batches.stop,
-                self._workspace,
-                found,
-                normals,
-            )
+        count = draw_waves(
+            self.profiles,
+            self._tables,
+            self._criteria[level],
+            question.skewness,
+            normal_table(),
+            key,
+            batches.start,
+            batches.stop,
+            self._workspace,
+            found,
+            normals,
+        )
         return found[:count]
 
     def _sums_of(self, found: Array, weights: PalmWeights) -> Sums:
