@@ -4,6 +4,7 @@ import numpy as np
 
 from ..engine.contract import SPEED, Argument, Output
 from ..engine.estimator import estimator
+from ..numerics.closed_forms import overtaking_rate as fast_overtaking_rate
 from ..theory import rates
 from ..theory.arrays import Array
 from ..theory.sea import Sea
@@ -39,7 +40,7 @@ def moments(sea: Sea) -> dict[str, Array]:
 )
 def overtaking_rate(sea: Sea, speed: Array, level: Array) -> dict[str, Array]:
     """How many waves overtake the ship per second, by (7.13)."""
-    return {"rate": rates.overtaking_rate(sea, speed, level)}
+    return {"rate": fast_overtaking_rate(sea, speed, level, sea._room.get("rate"))}
 
 
 def _slope_outputs(*speed: str) -> dict[str, Output]:

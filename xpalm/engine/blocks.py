@@ -22,15 +22,18 @@ def _part(array: Array, dims: Dims, cut: Mapping[Hashable, slice]) -> Array:
 def in_memory(task: Task, arrays: list[Array], sizes: Sizes, block: Sizes) -> dict[str, Array]:
     shapes = {name: (*(sizes[d] for d in dims), *task.own_axis(name).values()) for name, dims in task.outputs.items()}
     results = {name: np.empty(shape) for name, shape in shapes.items()}
+    along_all = [name for name, dims in task.outputs.items() if dims == task.dims]
     for number, cut in enumerate(cuts({dim: sizes[dim] for dim in task.dims}, block)):
         blocks = (_part(array, dims, cut) for array, dims in zip(arrays, task.inputs.values(), strict=True))
-        for name, values in task(*blocks).items():
+        # The first block decides how the results lie in memory. Later ones can be written straight into them.
+        room = {name: _part(results[name], task.dims, cut) for name in along_all if number > 0}
+        for name, values in task(*blocks, room=room).items():
             if number == 0:  # laid out in memory as its blocks are, so that they are copied in long runs
                 axes = [axis for axis, dim in enumerate(task.dims) if dim not in task.outputs[name]]
                 results[name] = np.empty_like(values.squeeze(tuple(axes)), shape=shapes[name])
             target = _part(results[name], task.outputs[name], cut)
             if all(cut[dim].start == 0 for dim in task.dims if dim not in task.outputs[name]):
-                target[...] = values.reshape(target.shape)
+                target[...] = values.reshape(target.shape)  # NumPy skips this if they are the same
             elif task.estimator.outputs[name].pooling == "all":
                 np.minimum(target, values.reshape(target.shape), out=target)
     return results

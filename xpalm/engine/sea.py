@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import ArgumentError
+from ..numerics.closed_forms import harmonic_sums
 from ..theory import sea
 from ..theory.arrays import Array
 
@@ -16,6 +17,8 @@ class Sea(sea.Sea):
 
     Every attribute is an array that broadcasts against the estimator's arguments, and is NaN for an unusable record.
     """
+
+    _harmonic_sums = staticmethod(harmonic_sums)
 
     def sample_waves(
         self,

@@ -31,8 +31,11 @@ class Task:
     rules: dict[str, Argument]
     relative: bool
 
-    def __call__(self, *blocks: Array) -> dict[str, Array]:
-        """Each output has an axis for every one of `dims`, of length 1 where it does not vary."""
+    def __call__(self, *blocks: Array, room: Mapping[str, Array] | None = None) -> dict[str, Array]:
+        """Each output has an axis for every one of `dims`, of length 1 where it does not vary.
+
+        `room` has arrays that outputs will be copied to. A built-in estimator may write to them itself.
+        """
         arrays = {
             name: np.expand_dims(block, [axis for axis, dim in enumerate(self.dims) if dim not in own])
             for (name, own), block in zip(self.inputs.items(), blocks, strict=True)
@@ -42,6 +45,7 @@ class Task:
         sizes = np.broadcast_shapes(*(array.shape[: len(self.dims)] for array in arrays.values()))
         with np.errstate(all="ignore"):  # missing records and calm seas are NaN by design
             sea = self._sea(arrays)
+            sea._room = room or {}
             arguments = self._arguments(arrays) | self.settings
             if self.estimator.check:
                 self.estimator.check(arguments)

@@ -20,6 +20,8 @@ What both methods use:
 
 Between the estimators and the methods. These can be imported without Numba:
 
+`closed_forms`
+    The moments' sums and the overtaking rate of many records, by the two kernels that need no Numba.
 `availability`
     Chooses between a method and its plain version.
 `slow_path`

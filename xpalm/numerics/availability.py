@@ -22,6 +22,10 @@ _REQUIRE_COMPILER = "XPALM_REQUIRE_COMPILER"
 _TESTED_NUMBA = "numba>=0.62,<0.69"
 
 
+def is_compiler_required() -> bool:
+    return os.environ.get(_REQUIRE_COMPILER) == "1"
+
+
 class _Compiler:
     """What this process knows of the compiler. Dask's threads share it."""
 
@@ -45,7 +49,7 @@ class _Compiler:
             return None
 
     def give_up(self, failure: CompilerError) -> None:
-        if os.environ.get(_REQUIRE_COMPILER) == "1":
+        if is_compiler_required():
             raise failure
         with self._lock:
             self._warning = self._warning or (

@@ -1,19 +1,18 @@
 """How often wave centres occur: along the heading, and at a moving ship."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .arrays import Array
 from .sea import Sea
-
-_MANY = 2048
-_MILD_LEAD = 70.0  # spreads; up to here the plain formula cancels no more than four digits
 
 
 def _centre_and_square(sea: Sea) -> tuple[Array, Array]:
     with np.errstate(divide="ignore", invalid="ignore"):
         centre, mean_square = -sea.lambda11 / sea.lambda20, sea.lambda02 / sea.lambda20
         # A single spectral line has no spread; round-off is the least that the formulas can tell from none.
-        return centre, np.maximum(mean_square - centre * centre, np.finfo(float).eps * mean_square)
+        return centre, np.maximum(mean_square - np.square(centre), np.finfo(float).eps * mean_square)
 
 
 def velocity_centre_and_spread(sea: Sea) -> tuple[Array, Array]:
@@ -33,38 +32,30 @@ def spatial_rate(sea: Sea) -> Array:
     return np.sqrt(sea.lambda20 * (1 / (4 * np.pi**2 * np.where(sea.lambda00 == 0, 1, sea.lambda00))))
 
 
+class Overtaking(NamedTuple):
+    """(7.13) as a function of the speed v: scale × (√((v − centre)² + square) − (v − centre))."""
+
+    centre: Array  # of the waves' velocity, in m/s
+    square: Array  # of its spread
+    scale: Array  # half the downcrossings of the level per metre
+
+    @classmethod
+    def of(cls, sea: Sea, level: Array | float) -> "Overtaking":
+        centre, square = _centre_and_square(sea)
+        calm = sea.lambda00 == 0
+        if calm.any():
+            centre, square = np.where(calm, 0, centre), np.where(calm, 1, square)
+        variance = np.where(calm, 1, sea.lambda00)
+        per_slope = np.exp(-0.5 * np.square(level) / variance) / (4 * np.pi * np.sqrt(variance))  # Rice's formula
+        return cls(centre, square, np.sqrt(sea.lambda20) * per_slope)
+
+    def at(self, speed: Array) -> Array:
+        return self.scale * mean_excess(speed - self.centre, np.sqrt(self.square))
+
+
 def overtaking_rate(sea: Sea, speed: Array, level: Array | float = 0.0) -> Array:
     """(7.13): downcrossings of `level` in space that pass the ship from astern, per second."""
-    centre, square = _centre_and_square(sea)
-    calm = sea.lambda00 == 0
-    if calm.any():
-        centre, square = np.where(calm, 0, centre), np.where(calm, 1, square)
-    scale = spatial_rate(sea) * (0.5 * np.exp(-0.5 * np.square(level) / np.where(calm, 1, sea.lambda00)))
-    sweep = centre.size >= _MANY and scale.shape == centre.shape and speed.ndim == centre.ndim
-    if sweep and all(1 in sizes for sizes in zip(speed.shape, centre.shape, strict=True)):
-        return _for_each_speed(speed, centre, square, scale)
-    return scale * mean_excess(speed - centre, np.sqrt(square))
-
-
-def _for_each_speed(speeds: Array, centre: Array, square: Array, scale: Array) -> Array:
-    """scale × mean_excess for many seas. One speed at a time, the loops are long and stay in the cache."""
-    shape = np.broadcast_shapes(speeds.shape, centre.shape)
-    speeds_first = np.argsort(
-        np.equal(speeds.shape, 1), kind="stable"
-    )  # in memory, so that each speed's part is one run
-    result = np.empty([shape[axis] for axis in speeds_first]).transpose(np.argsort(speeds_first))
-    lead, excess = np.empty(centre.shape), np.empty(centre.shape)
-    plain_until = np.fmin.reduce(centre, axis=None) + _MILD_LEAD * np.sqrt(np.fmin.reduce(square, axis=None))
-    for index, speed in np.ndenumerate(speeds):
-        np.subtract(speed, centre, out=lead)
-        if speed < plain_until:
-            np.sqrt(np.add(np.multiply(lead, lead, out=excess), square, out=excess), out=excess)
-            excess -= lead
-        else:
-            excess = mean_excess(lead, np.sqrt(square))
-        own = tuple(slice(i, i + 1) if size > 1 else slice(None) for i, size in zip(index, speeds.shape, strict=True))
-        np.multiply(excess, scale, out=result[own])
-    return result
+    return Overtaking.of(sea, level).at(speed)
 
 
 def crossing_rate(sea: Sea, speed: Array, side: str = "both") -> Array:

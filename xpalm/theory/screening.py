@@ -82,6 +82,11 @@ def _all_below(density: Array, limit: float) -> bool:
     return bool(density.view(bits).max(initial=0) < np.array(limit, density.dtype).view(bits))
 
 
+def is_plainly_a_density(values: Array) -> Array:
+    """Whether each value is one that no fault can lie behind."""
+    return ~np.signbit(values) & (values < _BELOW_SMALL_MARKS)
+
+
 def _is_plainly_clean(density: Array) -> bool:
     """A quick test that most data passes. A storm's peak can pass the small marks, which need a whole record."""
     if _all_below(density, _BELOW_SMALL_MARKS):

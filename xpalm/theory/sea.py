@@ -1,9 +1,9 @@
 """A block of sea states seen along a heading: what an estimator is given."""
 
-from collections.abc import Iterator
-from functools import cached_property, lru_cache
+from collections.abc import Iterator, Mapping
+from functools import cached_property
 from itertools import groupby
-from math import comb
+from math import comb, prod
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +12,9 @@ from .arrays import Array, sliced
 from .cells import Cells, spread_cells
 from .dispersion import wavenumber
 from .grid import Grid, kept_fraction, sector_reach
+from .harmonic_sums import by_family, harmonic_sums, harmonics_of, radial_weights
 from .screening import screened
 
-_HARMONICS = np.array([0, 1, 1, 2, 2, 4, 4])
-_IS_SINE = np.array([False, False, True, False, True, False, True])
-# The sums that every closed form follows from, as (power of κ, power of ω, columns of the harmonics above).
-_SUMS = ((0, 0, (0, 1, 2)), (0, 2, (0,)), (1, 1, (1, 2)), (2, 0, (0, 3, 4)), (4, 0, (0, 3, 4, 5, 6)))
-_NUMBERS_IN_CACHE = 2**16
 _CANCELLED = 1e-13  # a sum this small beside its terms is zero
 _NO_DIRECTION = 1e-6  # a resultant this short is the round-off of single-precision data
 
@@ -44,6 +40,7 @@ class Sea:
         self._grid = grid
         self._given_heading = np.deg2rad(np.remainder(heading, 360.0))
         self._relative = relative
+        self._room: Mapping[str, Array] = {}  # where the engine will keep outputs; one may be filled and returned
         self.depth: Array = np.where(np.asarray(depth) > 0, depth, np.nan)
         """In m; inf in deep water."""
         self.cutoff: Array = np.asarray(cutoff, float)
@@ -73,27 +70,25 @@ class Sea:
         weights = self._grid.band_widths * kept_fraction(self._grid.omega_edges, self.cutoff)
         return weights + 0 * self._kappa  # a record without a depth is unusable as a whole
 
+    _harmonic_sums = staticmethod(harmonic_sums)  # the engine's sea has a faster one
+
     @cached_property
-    def _sums(self) -> list[Array]:
-        """The entries of `_SUMS`, each with its harmonics first, from one pass over the spectra."""
-        kappa, omega, weights = self._kappa, self._grid.omega, self._band_weights
-        radial = np.stack([weights * kappa**i * omega**j for i, j, _ in _SUMS], axis=-2)
-        radial, records, bins = radial.astype(self._raw.dtype), self._record_shape, self._raw.shape[-2:]
+    def _sums(self) -> dict[str, Array]:
+        """For each of `harmonic_sums.FAMILIES`, its sums on a first axis, before those of the records."""
+        records, bins = self._record_shape, self._raw.shape[-2:]
         density = np.broadcast_to(self._raw, (*records, *bins)).reshape(-1, *bins)
-        radial = np.broadcast_to(radial, (*records, *radial.shape[-2:])).reshape(-1, *radial.shape[-2:])
-        harmonics, step = _harmonic_weights(self._grid), max(1, _NUMBERS_IN_CACHE // (bins[0] * bins[1]))
-        sums = np.empty((density.shape[0], harmonics.shape[1]))
-        for part in (slice(start, start + step) for start in range(0, density.shape[0], step)):
-            # These terms are all positive, so the data's own precision will do. The harmonics cancel, and get double.
-            sectors = np.matmul(radial[part], screened(density[part])).astype(float, copy=False)
-            np.matmul(sectors.reshape(-1, harmonics.shape[0]), harmonics, out=sums[part])
-        ends = np.cumsum([len(columns) for _, _, columns in _SUMS])
-        return np.split(np.ascontiguousarray(sums.T).reshape(-1, *records), ends[:-1])
+        radial = radial_weights(self._band_weights, self._kappa, self._grid.omega)
+        if prod(radial.shape[:-2]) != 1:  # the records differ in depth or cutoff
+            radial = np.broadcast_to(radial, (*records, *radial.shape[-2:]))
+
+        harmonics = harmonics_of(self._grid)
+        sums = self._harmonic_sums(density, radial.reshape(-1, *radial.shape[-2:]), harmonics)
+        return by_family(sums.reshape(len(sums), *records), harmonics)
 
     @cached_property
     def _mean_travel(self) -> Array:
-        total, north, east = self._sums[0]
-        slopes, cosine, sine = self._sums[3]
+        total, north, east = self._sums["elevation"]
+        slopes, cosine, sine = self._sums["slope"]
         directionless = np.hypot(north, east) < _NO_DIRECTION * total
         isotropic = np.hypot(cosine, sine) < _NO_DIRECTION * slopes  # then any direction will do
         # Rounded so that the last bits of a matrix product, which vary with the block, cannot steer the integrals.
@@ -123,17 +118,17 @@ class Sea:
     @cached_property
     def lambda00(self) -> Array:
         """The variance of the elevation W."""
-        return self._sums[0][0]
+        return self._sums["elevation"][0]
 
     @cached_property
     def lambda02(self) -> Array:
         """The variance of W_t."""
-        return self._sums[1][0]
+        return self._sums["rise"][0]
 
     @cached_property
     def lambda20(self) -> Array:
         """The variance of the slope W_x."""
-        total, cosine, sine = self._sums[3]
+        total, cosine, sine = self._sums["slope"]
         variance = np.asarray(self._harmonic(2, cosine / 2, sine / 2) + total / 2)
         variance[variance < _CANCELLED * total] = 0
         return variance
@@ -141,14 +136,14 @@ class Sea:
     @cached_property
     def lambda11(self) -> Array:
         """The covariance of W_x and W_t: negative in following seas."""
-        covariance = np.asarray(self._harmonic(1, *-self._sums[2]))
+        covariance = np.asarray(self._harmonic(1, *-self._sums["slope_and_rise"]))
         covariance[self.lambda20 == 0] = 0
         return covariance
 
     @cached_property
     def lambda40(self) -> Array:
         """The variance of the curvature W_xx."""
-        total, cosine2, sine2, cosine4, sine4 = self._sums[4]
+        total, cosine2, sine2, cosine4, sine4 = self._sums["curvature"]
         variance = (3 * total + 4 * self._harmonic(2, cosine2, sine2) + self._harmonic(4, cosine4, sine4)) / 8
         least = self.lambda20**2 / np.where(self.lambda00 > 0, self.lambda00, 1)  # Cauchy-Schwarz, against round-off
         return np.maximum(variance, least) * (self.lambda20 != 0)
@@ -283,12 +278,3 @@ class Sea:
         for record, numbers in groupby(np.flatnonzero(np.broadcast_to(chosen, self.shape)), owners.__getitem__):
             cells = self._cells_at(np.unravel_index(record, records))
             yield from ((int(number), cells, float(headings[number])) for number in numbers)
-
-
-@lru_cache(maxsize=8)
-def _harmonic_weights(grid: Grid) -> Array:
-    """From the sums over frequency, as (entry of `_SUMS`, direction), to all their harmonics."""
-    angles = _HARMONICS[:, None] * grid.travel
-    circular = np.where(_IS_SINE[:, None], np.sin(angles), np.cos(angles)) * grid.sector_widths
-    rows = [(entry, circular[column]) for entry, (_, _, columns) in enumerate(_SUMS) for column in columns]
-    return np.array([np.outer(np.arange(len(_SUMS)) == entry, row).ravel() for entry, row in rows]).T.copy()

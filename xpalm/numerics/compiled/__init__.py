@@ -39,6 +39,8 @@ arguments. It returns its signature, written `result_type(*argument_types)`, and
 which writes the LLVM instructions. `values` are the arguments as LLVM values, cast to the signature's types. `builder`
 is llvmlite's `IRBuilder`, and `context` knows how Numba lays out its types. `vectors` has the pieces that they share.
 
+`without_numba` is apart from all this: two kernels that are written for LLVM directly.
+
 The cache
 ---------
 `caching` keeps each entry point on disk: in NUMBA_CACHE_DIR if that is set, else in `__pycache__` or, if that cannot be
