@@ -70,3 +70,8 @@ def stored_blocks(variable: Any) -> dict[Hashable, int]:
     tiles = {dim: _TILE_STEPS if dim == variable.dims[0] and variable.ndim > 2 else _TILE_SIDE for dim in variable.dims}
     stored = variable.encoding.get("preferred_chunks") or {}
     return {dim: int(np.max(stored.get(dim, tile))) for dim, tile in tiles.items()}
+
+
+def is_chunked(array: Any) -> bool:
+    """Whether dask holds this DataArray or Variable. Asking for its `chunks` takes far longer under Python 3.11."""
+    return getattr(array, "variable", array).__dask_graph__() is not None

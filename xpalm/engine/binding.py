@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..chunking import is_chunked
 from ..errors import ArgumentError, TooLargeError
 from ..quantities import as_array, as_cutoff, given_units
 from ..spectra.form import DIRECTION_UNKNOWN, LEG_SPEED, VOYAGE
@@ -97,7 +98,7 @@ def _array(name: str, value: Any, argument: Argument) -> xr.DataArray:
         array.attrs[GIVEN_UNITS] = units
     if name == "duration" and value is argument.default:
         array.attrs[BY_DEFAULT] = "yes"
-    if array.chunks is None:
+    if not is_chunked(array):
         check_values(name, array.values, argument)
         if not isinstance(value, xr.DataArray) and np.isnan(array.values).any():
             raise ArgumentError(f"{name} holds NaN. Give numbers; only a DataArray may have missing entries.")
@@ -196,7 +197,7 @@ def bind(estimator: Declaration, spectra: xr.Dataset, args: tuple[Any, ...], kwa
         sea |= {"cutoff_omega": cutoff.omega, "cutoff_kappa": cutoff.kappa}
         labels["cutoff"] = cutoff.given.assign_attrs(long_name="cutoff, beyond which shorter waves are dropped")
     arrays = sea | own
-    lazy_rules = {name: rule for name, rule in rules.items() if arrays[name].chunks is not None}
+    lazy_rules = {name: rule for name, rule in rules.items() if is_chunked(arrays[name])}
     return Call(
         sea,
         own,

@@ -7,6 +7,7 @@ from typing import Any
 import xarray as xr
 
 from .._version import __version__
+from ..chunking import is_chunked
 from ..spectra.form import LEG_SPEED, VOYAGE
 from .binding import Call
 from .contract import Declaration, Output
@@ -30,7 +31,7 @@ def _portable(variable: xr.Variable) -> xr.Variable:
     return variable
 
 
-def _coordinates(spectra: xr.Dataset, call: Call, dims: Collection[Hashable]) -> xr.Dataset:
+def _coordinates(spectra: xr.Dataset, call: Call, dims: Collection[Hashable]) -> xr.Coordinates:
     """The coordinates of the spectra and of the arguments, and the arguments' own values."""
     found: dict[Hashable, xr.Variable] = {}
     for source in (*call.labels.values(), spectra):
@@ -50,16 +51,17 @@ def _coordinates(spectra: xr.Dataset, call: Call, dims: Collection[Hashable]) ->
         if name == "speed" and name in call.from_voyage and LEG_SPEED in found:
             continue  # it is there already
         labelled_in_words = name in found and found[name].dtype.kind not in "fiu"
-        taken = name in dims and (array.dims != (name,) or array.chunks is not None or labelled_in_words)
+        taken = name in dims and (array.dims != (name,) or is_chunked(array) or labelled_in_words)
         label = _portable(array.variable)
         label.attrs[ARGUMENT] = name
         found[f"{name}_value" if taken or name in spectra.dims else name] = label
-    stacked = [dim for dim in spectra.dims if dim in spectra.xindexes and len(spectra.xindexes.get_all_coords(dim)) > 1]
+    indexes = spectra.xindexes
+    stacked = [dim for dim in dims if dim in indexes and len(indexes.get_all_coords(dim)) > 1]
     for dim in stacked:
-        found = {name: v for name, v in found.items() if name not in spectra.xindexes.get_all_coords(dim)}
-    result = xr.Coordinates(found).to_dataset()
+        found = {name: v for name, v in found.items() if name not in indexes.get_all_coords(dim)}
+    result = xr.Coordinates(found)
     for dim in stacked:
-        result = result.assign_coords(xr.Coordinates.from_pandas_multiindex(spectra.indexes[dim], dim))
+        result = result.assign(xr.Coordinates.from_pandas_multiindex(spectra.indexes[dim], dim))
     return result
 
 
@@ -104,12 +106,12 @@ def _result_attributes(estimator: Declaration, spectra: xr.Dataset, call: Call) 
 
 
 def labelled(task: Task, values: dict[str, Any], spectra: xr.Dataset, call: Call) -> xr.Dataset:
-    result = _coordinates(spectra, call, task.dims)
+    coords = _coordinates(spectra, call, task.dims)
     # A sweep of jonswap over hs has a dimension with the name of an output of `moments`.
     names = {*task.outputs, *(dim for name in task.outputs for dim in task.own_axis(name))}
-    renamed: dict[Hashable, Hashable] = {n: f"input_{n}" for n in (*task.dims, *result.coords) if n in names}
+    renamed: dict[Hashable, Hashable] = {n: f"input_{n}" for n in (*task.dims, *coords) if n in names}
     if renamed:
-        result = result.rename({old: new for old, new in renamed.items() if old in result.coords})
+        coords = coords.to_dataset().rename({old: new for old, new in renamed.items() if old in coords}).coords
     variables, of_result = {}, _result_attributes(task.estimator, spectra, call)
     for name, dims in task.outputs.items():
         output = task.estimator.outputs[name]
@@ -117,4 +119,4 @@ def labelled(task: Task, values: dict[str, Any], spectra: xr.Dataset, call: Call
         attributes |= {key: of_result[key] for key in _ON_EACH_VARIABLE if key in of_result}
         data = values[name] == 1 if output.is_flag else values[name]
         variables[name] = ((*(renamed.get(d, d) for d in dims), *task.own_axis(name)), data, attributes)
-    return xr.Dataset(variables, result.coords, of_result)
+    return xr.Dataset(variables, coords, of_result)

@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from .. import chunking
-from ..chunking import Limit
+from ..chunking import Limit, is_chunked
 from ..errors import ArgumentError
 from ..memory import require_room
 from ..quantities import MOST_VALUES, aligned, check_count
@@ -32,7 +32,7 @@ def _own_arrays(estimator: Declaration, call: Call, names: Iterable[str]) -> lis
 
 def _check(estimator: Declaration, efth: xr.DataArray, call: Call) -> None:
     for name, array in call.labels.items():
-        if array.chunks is None and not set(array.dims) & set(efth.dims):
+        if not is_chunked(array) and not set(array.dims) & set(efth.dims):
             check_count(array.size, _MOST_COSTLY_VALUES if estimator.cases_per_task else MOST_VALUES, name)
         if set(array.dims) & set(_SPECTRAL):
             raise ArgumentError(f"{name} has a dimension 'freq' or 'dir', which belong to the spectrum. Rename it.")
@@ -44,7 +44,7 @@ def _check(estimator: Declaration, efth: xr.DataArray, call: Call) -> None:
     } | call.settings
     for name, argument in estimator.arguments.items():
         arrays = [array.variable.to_base_variable() for array in _own_arrays(estimator, call, [name])]
-        if arrays and all(array.chunks is None for array in arrays):
+        if arrays and all(not is_chunked(array) for array in arrays):
             at_hand[name] = tuple(arrays) if isinstance(argument, Interval) else arrays[0]
             if isinstance(argument, Interval):
                 check_order(name, *arrays)
@@ -116,7 +116,7 @@ def _grown(task: Task, cases: Dims, sizes: dict[Hashable, int], start: dict[Hash
 
 
 def is_lazy(standard: xr.Dataset, call: Call) -> bool:
-    return any(array.chunks is not None for array in (standard["efth"], *call.sea.values(), *call.own.values()))
+    return any(is_chunked(array) for array in (standard["efth"], *call.sea.values(), *call.own.values()))
 
 
 def computed(estimator: Declaration, standard: xr.Dataset, call: Call) -> tuple[Task, dict[str, Any]]:
@@ -130,7 +130,7 @@ def computed(estimator: Declaration, standard: xr.Dataset, call: Call) -> tuple[
     sizes = {dim: size for v in variables for dim, size in v.sizes.items() if dim in task.dims}
     start = {dim: max(size, 1) for dim, size in sizes.items()}
     lazy = is_lazy(standard, call) and all(sizes.values())
-    for variable in variables:
+    for variable in filter(is_chunked, variables):
         start |= {dim: min(start[dim], max(*c, 1)) for dim, c in variable.chunksizes.items() if dim in start}
     block = _grown(task, cases, sizes, start) if lazy else _block(task, cases, start)
     if not lazy:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..chunking import is_chunked
 from ..errors import PalmWarning, SpectrumError
 from ..theory.arrays import Array
 from ..theory.grid import Grid
@@ -43,7 +44,7 @@ def _as_dataset(spectra: Any) -> xr.Dataset:
 def _on_axes(array: xr.DataArray, axes: dict[Hashable, tuple[str, Array]]) -> xr.Variable:
     """With the spectral dimensions last, whole in each chunk, in order and under their standard names."""
     variable = array.variable.to_base_variable().transpose(..., *axes)
-    if variable.chunks is not None:
+    if is_chunked(variable):
         variable = variable.chunk(dict.fromkeys(axes, -1))
     data = variable.data
     for axis, (_, order) in enumerate(axes.values(), variable.ndim - len(axes)):
@@ -146,6 +147,17 @@ def _density(found: Description) -> tuple[xr.Variable, Array, Array | None]:
     return density, freq, directions
 
 
+def _has_axis(ds: xr.Dataset, name: str, axis: xr.Variable) -> bool:
+    """Whether the dataset has this very axis already, with its index."""
+    own = ds.variables.get(name)
+    if own is None or name not in ds.xindexes or own.encoding or own.dims != axis.dims or own.dtype != axis.dtype:
+        return False
+    is_labelled_alike = own.attrs.keys() == axis.attrs.keys() and all(
+        isinstance(own.attrs[key], str) and own.attrs[key] == value for key, value in axis.attrs.items()
+    )
+    return is_labelled_alike and np.array_equal(own.values, axis.values)
+
+
 def unscreened(spectra: Any, declared: Declarations | None = None) -> xr.Dataset:
     """The standard form, with faulty records still as they are. Data that is standard already is not copied."""
     ds, declared, product = settled(_as_dataset(spectra), declared or Declarations())
@@ -176,6 +188,9 @@ def unscreened(spectra: Any, declared: Declarations | None = None) -> xr.Dataset
     new = {"freq": xr.Variable("freq", freq, form.FREQ_ATTRS)}
     if directions is not None:
         new["dir"] = xr.Variable("dir", directions, form.DIR_ATTRS)
+    for name in [name for name in new if _has_axis(ds, name, new[name])]:  # building its index again is slow
+        kept.append(name)
+        del new[name]
     if depth:
         new["dpt"] = depth[1]
     standard = ds.drop_vars([name for name in ds.variables if name not in kept])
