@@ -23,7 +23,7 @@ def three_densities() -> None:
     # Ten in a row take about as long as the peer's hundred, so both meet the same spells of a busy machine.
     own, peer = seconds(lambda: [densities() for _ in range(10)], appendix.integrals(PAPER_SEA, TIMED_INTEGRALS))
     whole_peer = peer / TIMED_INTEGRALS * appendix.INTEGRALS
-    show(f"three densities (off by {worst:.4f} of 0.012)", own / 10, whole_peer, 15_000 if has_avx512() else 11_000)
+    show(f"three densities (off by {worst:.4f} of 0.012)", own / 10, whole_peer, 13_000 if has_avx512() else 10_000)
 
 
 def dangerous_waves() -> None:

@@ -3,9 +3,11 @@
 import math
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numpy.polynomial import Chebyshev, Polynomial
 
 from .compiling import inlined, intrinsic
 from .lane_type import FLOATS, INTEGERS, LANES, WIDTH, Lanes, as_lanes
@@ -13,13 +15,15 @@ from .vectors import sum_of_vector
 
 # An IEEE 754 single holds its binary exponent plus the bias, above the bits of its fraction.
 _FRACTION_BITS = ir.Constant(INTEGERS, [23] * WIDTH)
+_FRACTION_MASK = ir.Constant(INTEGERS, [2**23 - 1] * WIDTH)
 _EXPONENT_BIAS = ir.Constant(INTEGERS, [127] * WIDTH)
 
 # The range of the argument of `exp`. Singles turn subnormal, and slow, below e^−87. This round figure leaves room for
 # the result to be multiplied by 1e-11.
 _EXP_RANGE = 60.0
 _LOG_OF_TWO = math.log(2)
-_ROOT_OF_TWO = math.sqrt(2)
+# ln(1 + y) / y for y from 0 to 1, with the highest power first.
+_LOG_SERIES = Chebyshev.interpolate(lambda y: np.log1p(y) / y, 5, [0, 1]).convert(kind=Polynomial).coef[::-1].copy()
 
 
 @intrinsic
@@ -144,6 +148,18 @@ def _binary_exponent(typing_context: Any, x: Any) -> Any:
     return LANES(x), emit
 
 
+@intrinsic
+def _significand(typing_context: Any, x: Any) -> Any:
+    """x / 2^⌊log₂ x⌋ for positive x: the bits of its fraction, under the exponent of 1."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        (lanes,) = as_lanes(context, builder, signature, values)
+        fraction = builder.and_(builder.bitcast(lanes, INTEGERS), _FRACTION_MASK)
+        return builder.bitcast(builder.or_(fraction, builder.shl(_EXPONENT_BIAS, _FRACTION_BITS)), FLOATS)
+
+    return LANES(x), emit
+
+
 @inlined
 def exp(x: Lanes) -> Lanes:
     """eˣ, to about 4e-6 of itself. It is 0 from x = −60 down, and e⁶⁰ from x = 60 up.
@@ -159,12 +175,9 @@ def exp(x: Lanes) -> Lanes:
 
 @inlined
 def log(x: Lanes) -> Lanes:
-    """ln x for positive x, to about 2e-6.
-
-    Write x = 2ⁿ m, with m between 1/√2 and √2. Then ln m = 2 artanh y for y = (m − 1) / (m + 1), which is summed to y⁵.
-    """
-    n = _binary_exponent(x * _ROOT_OF_TWO)
-    m = x * _two_to_the(0.0 - n)
-    y = (m - 1.0) / (m + 1.0)
-    square = y * y
-    return n * _LOG_OF_TWO + y * (2.0 + square * (2 / 3 + square * (2 / 5)))
+    """ln x for positive x, to about 6e-6. With x = 2ⁿ m and m between 1 and 2, a polynomial in m − 1 gives ln m."""
+    above_one = _significand(x) - 1.0
+    series = splat(_LOG_SERIES[0])
+    for n in range(1, _LOG_SERIES.size):
+        series = series * above_one + _LOG_SERIES[n]
+    return _binary_exponent(x) * _LOG_OF_TWO + series * above_one

@@ -30,7 +30,7 @@ In Python, for all cases at once:
 
 1. `densities`, `probabilities` and `steepness` are the entry points. `cases` flattens their arguments.
 2. `adaptive_quadrature` integrates over L on Gauss `panels`, which begin at `panel_edges`. `grids` refines a density at
-   given points. Both work in *rounds*: they ask for jobs, look at the errors, and ask for more.
+   given points. Both work in `rounds`: they ask for jobs, look at the errors, and ask for more.
 3. `integrator` packs a round of jobs into `records` for the kernel. `outrunning` adapts them to a fast ship.
 
 Compiled, for each job. `kernel` runs these:
@@ -44,7 +44,8 @@ Compiled, for each crossing y of a job. `crossing` runs these, in the arrays of 
 7. `conditioning` imposes W(y) = 0. That leaves the standardised height τ, and the normals x.
 8. The proposal for importance sampling of x is a Gaussian fitted to some of the conditions, the `sites`.
    `expectation_propagation` gives its covariance, and `exponential_tilting` its centre for each speed.
-9. `sampling` takes points from `sobol`, and integrates over τ for each. `tally` adds the means to the job's result.
+9. `sampling` takes points from `sobol`. It integrates each over τ by a `height_rule`, and sums their densities at the
+   heights in a `difference_array`. `tally` adds the means to the job's result.
 
 One sample's way
 ----------------

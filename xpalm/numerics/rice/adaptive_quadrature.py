@@ -17,9 +17,10 @@ import numpy as np
 
 from ...theory.arrays import Array
 from .channels import HEIGHT_MOMENT, MASS, Channels
-from .integrator import Integrator, Terms, more_batches
+from .integrator import Integrator
 from .panel_edges import Edges, Region, Spans, halves
 from .panels import NODES, Panels, jump_error, rule_on, shape_error
+from .rounds import Round, Terms, more_batches
 
 SMALLEST_PROBABILITY = 1e-9  # relative accuracy is sought down to here
 _NEGLIGIBLE = 1e-5 * SMALLEST_PROBABILITY  # times rtol: a term that is not sampled, however many there are of it
@@ -28,7 +29,7 @@ _CONVERGED_VARIANCE = 4.0  # over allowed². Callers ask for half of rtol or les
 
 # How far the first round's panels go, in typical half-lengths. Each further panel costs a round. Empirical, cost only.
 _FIRST_REACH = 1.7
-_FIRST_REACH_OF_ALL_WAVES = 2.0  # on most seas, they need panels up to between 2.1 and 2.8
+_FIRST_REACH_OF_ALL_WAVES = 2.3  # they mostly need panels up to between 2.3 and 2.8, and a coarse one costs little
 
 _FREEDOM = 6  # degrees, in a node's variance: three for each of the two crossings that carry most of it
 _SOBOL_GAIN = 0.85  # the samples needed grow as this power of the variance to be saved, not as the first. Empirical
@@ -79,18 +80,19 @@ class _Integration:
         wanted: Array,
         steepness: Array,
         with_tails: bool,
-        first_reach: float,
+        all_waves: bool,
     ) -> None:
         self._integrator = integrator
         self._region = region
         self._steepness = steepness
         self._channels = Channels(steepness.shape[1], with_tails)
+        self._long_ones_matter_little = all_waves and not with_tails
         self._cases = wanted.shape[0]
         self.edges = Edges(integrator, region)
         self.round_number = 0
         self._largest_terms = np.zeros(wanted.shape)
 
-        spans = self.edges.first_spans(first_reach)
+        spans = self.edges.first_spans(_FIRST_REACH_OF_ALL_WAVES if all_waves else _FIRST_REACH)
         is_wanted = wanted[spans.case].any(axis=1)
         spans = Spans(*(field[is_wanted] for field in spans))
         self.panels = self._sampled_panels(spans, wanted[spans.case])
@@ -118,40 +120,42 @@ class _Integration:
         batches = np.repeat(np.where(used, self._integrator.first_batches, 0)[:, None], NODES, axis=1)
         panels = Panels(
             *spans,
+            *rule_on(spans.low, spans.high),
             batches=batches,
             refinements=np.repeat(self._integrator.first_refinements[spans.case, None], NODES, axis=1),
             value=np.zeros((*batches.shape, self._channels.size)),
             variance=np.zeros((*batches.shape, self._channels.size)),
             standard_height=np.zeros((spans.case.size, NODES)),
         )
-        self.sample(panels, batches > 0)
+        self.sample(panels, batches > 0, is_first=True)
         return panels
 
-    def sample(self, panels: Panels, chosen: Array) -> None:
+    def sample(self, panels: Panels, chosen: Array, is_first: bool = False) -> None:
         """Replaces the chosen (panel, node, speed). Averaging in the estimate behind the choice would bias it."""
         panel, node = np.nonzero(chosen.any(axis=2))  # one job for each
         if not panel.size:
             return
         case = panels.case[panel]
         chosen = chosen[panel, node]
-        rule = rule_on(panels.low, panels.high)
-        half_length = rule.half_length[panel, node]
-        weight = rule.weight[panel, node]
+        half_length = panels.half_length[panel, node]
+        weight = panels.weight[panel, node]
 
         with_tails = self._channels.with_tails
-        estimate = self._integrator.run(
-            case,
-            half_length,
-            np.where(chosen, panels.batches[panel, node], 0),
+        asked = Round(
+            number=self.round_number,
+            case=case,
+            half_length=half_length,
+            batches=np.where(chosen, panels.batches[panel, node], 0),
             negligible=_NEGLIGIBLE * self._integrator.rtol / weight,
-            round_number=self.round_number,
             refinements=panels.refinements[panel, node],
+            long_ones_coarsely=is_first and self._long_ones_matter_little,
             lowest_height=self._region.lowest_height(case, half_length),
             heights=self._steepness[case] * half_length[:, None],
             with_tails=with_tails,
             # A job that is too small for the whole may still count in a tail.
             terms=None if with_tails else Terms(weight, self._largest_terms),
         )
+        estimate = self._integrator.run(asked)
 
         scale = np.repeat(weight[:, None, None], self._channels.size, axis=2)
         scale[..., self._channels.densities] *= half_length[:, None, None]  # from per metre of H to per unit steepness
@@ -195,10 +199,12 @@ class _Integration:
         `allowed` is (case, speed, channel), for the channels of `quadrature_error`, and `total_is_right` (case, speed).
         """
         case = self.panels.case
-        rough = np.asarray((quadrature_error > _ROUGH * allowed[case]).any(axis=-1))
-        rough |= jump_error(self.panels) > _ROUGH * allowed[case, :, MASS]
-        very_rough = (quadrature_error > _VERY_ROUGH * allowed[case]).any(axis=-1)
-        return rough & (very_rough | ~total_is_right[case])
+        is_right = total_is_right[case]
+        limit = np.where(is_right, _VERY_ROUGH, _ROUGH)[..., None] * allowed[case]
+        rough = np.asarray((quadrature_error > limit).any(axis=-1))
+        if not is_right.all():
+            rough |= ~is_right & (jump_error(self.panels) > _ROUGH * allowed[case, :, MASS])
+        return rough
 
     def _gain_further_on(self) -> Array:
         """As (panel,): how many times more common the lowest height could be beyond its end than at its last node.
@@ -206,6 +212,9 @@ class _Integration:
         Longer waves can be higher. H's standard deviation grows with the half-length, to at most 2 √λ00.
         """
         panels = self.panels
+        if not (panels.standard_height[:, -1] > _RARE_HEIGHT).any():
+            return np.ones(panels.case.size)
+
         integrator = self._integrator
         sea = integrator.sea[panels.case]
         here = np.minimum(panels.standard_height[:, -1], _HIGHEST_HEIGHT)
@@ -225,8 +234,7 @@ class _Integration:
         is_last = panels.used & (panels.high[:, None] == self.reach()[panels.case])
         has_room = panels.high < self._region.longest[panels.case]
 
-        last_weight = rule_on(panels.low, panels.high).weight[:, -1]
-        beyond = panels.value[:, -1, :, MASS] * (panels.high / last_weight)[:, None]
+        beyond = panels.value[:, -1, :, MASS] * (panels.high / panels.weight[:, -1])[:, None]
         beyond = (beyond + _NEGLIGIBLE * self._integrator.rtol) * self._gain_further_on()[:, None]
         return is_last & has_room[:, None] & (beyond > _LEFT_BEYOND * allowed[panels.case])
 
@@ -237,6 +245,9 @@ class _Integration:
         fewest batches that bring the sum to 1 are d × Σ d. They are raised for the uncertainty of the d.
         """
         panels = self.panels
+        if not noisy.any():
+            return np.zeros(panels.batches.shape, bool)
+
         deviation = np.sqrt(relative_variance * panels.batches)
         of_case = self.by_case(deviation.sum(axis=1))[panels.case, None]
         ideal = (1 + np.sqrt(1 / _FREEDOM)) * deviation * of_case
@@ -308,8 +319,7 @@ def integrate(
         tolerance as well.
     """
     steepness = np.empty((wanted.shape[0], 0)) if steepness is None else steepness
-    first_reach = _FIRST_REACH_OF_ALL_WAVES if all_waves else _FIRST_REACH
-    work = _Integration(integrator, region, wanted, steepness, with_tails, first_reach)
+    work = _Integration(integrator, region, wanted, steepness, with_tails, all_waves)
     controlled = [MASS, HEIGHT_MOMENT] if all_waves else [MASS]
 
     while True:
@@ -341,13 +351,12 @@ def integrate(
         if reshaping.any():
             work.reshape(rough, short)
 
-    half_length = rule_on(panels.low, panels.high).half_length
     is_covered = (region.shortest < integrator.longest)[:, None] & (work.by_case(unfinished | rough) == 0)
     return Integrals(
         value=value,
         variance=work.stated_variance(panels.variance, allowed),
         quadrature_error=work.by_case(work.quadrature_error(slice(None)) if with_tails else quadrature_error),
-        length_moment=work.by_case((panels.value[..., MASS] * half_length[..., None]).sum(axis=1)),
+        length_moment=work.by_case((panels.value[..., MASS] * panels.half_length[..., None]).sum(axis=1)),
         reach=work.reach(),
         converged=is_covered & (relative_variance <= _CONVERGED_VARIANCE),
     )

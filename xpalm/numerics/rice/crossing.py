@@ -23,7 +23,7 @@ from .expectation_propagation import Fit, fill_root, fit_sites, new_fit
 from .exponential_tilting import Tilt, find_centres, new_tilt
 from .factorisation import AT_CROSSING, FALL, RISE, Deviations, Profile, variables_at
 from .records import Jobs, Settings, Totals
-from .sampling import Samples, new_samples, sample
+from .sampling import TAU_OF_GIVEN_EXTREMA, Samples, new_samples, sample
 from .sites import Guide, Sites, new_sites, select_sites
 from .spectral_nodes import SpectralNodes
 from .tally import add_term, prepare_for_given_extrema, prepare_for_heights
@@ -84,7 +84,7 @@ class Room(NamedTuple):
 
 
 @step
-def new_room(job: Job, speeds: int, heights: int, channels: int) -> Room:
+def new_room(job: Job, speeds: int, heights: Array, channels: int) -> Room:
     columns, points = job.profile.coefficients.shape
     variables = points + 2  # the fall and the rise follow the points
     members = minimum(speeds, WIDTH)
@@ -103,8 +103,8 @@ def new_room(job: Job, speeds: int, heights: int, channels: int) -> Room:
         fit=new_fit(sites.offsets.size, columns),
         tilt=new_tilt(sites.offsets.size),
         proposal=new_proposal(columns),
-        samples=new_samples(columns, points, members, channels),
-        tally=new_tally(members, heights, channels),
+        samples=new_samples(columns, points, members, channels, heights),
+        tally=new_tally(members, heights.size, channels),
     )
 
 
@@ -134,12 +134,12 @@ def _fill_passing_factors(
     rise − v × fall, over `rise_size`.
     """
     keep_small()
-    for lane in range(WIDTH):
+    for lane in range(members.size):
         if in_space:
             proposal.of_fall[lane] = 1.0
             proposal.of_rise[lane] = 0.0
         else:
-            speed = speeds[members[minimum(lane, members.size - 1)]]
+            speed = speeds[members[lane]]
             proposal.of_fall[lane] = -speed * fall_size / rise_size
             proposal.of_rise[lane] = 1.0
 
@@ -148,7 +148,7 @@ def _fill_passing_factors(
 def _condition(jobs: Jobs, job: Job, extrema_given: bool, room: Room, crossing: int) -> tuple[float, float]:
     """Fills `room.conditioned`. Returns the density of the conditions times the rule's weight, and τ per metre of H.
 
-    With `extrema_given` there is no rule, and nothing depends on τ.
+    With `extrema_given` there is no rule and nothing depends on τ, which `sampling` wants at a set value.
     """
     deviations = job.deviations
     profile = job.profile.coefficients
@@ -159,7 +159,9 @@ def _condition(jobs: Jobs, job: Job, extrema_given: bool, room: Room, crossing: 
         height = jobs.lowest_height[job.number] / deviations.height
         mid_level = jobs.mid_level[job.number] / deviations.mid_level
         density = given_both_extrema(profile, room.at_crossing, height, mid_level, room.spare_row, room.conditioned)
-        return level_ends * density / (deviations.height * deviations.mid_level), 0.0
+        return level_ends * density / (
+            deviations.height * deviations.mid_level
+        ), TAU_OF_GIVEN_EXTREMA / jobs.lowest_height[job.number]
 
     density, stretch = given_crossing(profile, room.at_crossing, room.spare_row, room.conditioned)
     return level_ends * density * job.a * room.weights[crossing], stretch / deviations.height
@@ -213,42 +215,34 @@ def add_crossing(
     # All the variables, given that the surface crosses here.
     density, tau_per_metre = _condition(jobs, job, settings.extrema_given, room, crossing)
     scale = job.profile.curvature**2 * density
-    lowest_tau = jobs.lowest_height[job.number] * tau_per_metre
-    if scale > _LEAST_SCALE and lowest_tau < _HOPELESS_TAU:
-        scale *= passing_size
+    lowest_tau = 0.0 if settings.extrema_given else jobs.lowest_height[job.number] * tau_per_metre
+    if not (scale > _LEAST_SCALE and lowest_tau < _HOPELESS_TAU):
+        return
+    scale *= passing_size
 
-        # The proposal, and how many samples each member needs from it.
-        if group.is_guided:
-            guide = Guide(outruns=True, of_fall=-group.guide_speed * fall_size / rise_size, of_rise=1.0)
-        else:
-            guide = Guide(outruns=False, of_fall=1.0, of_rise=0.0)
-        select_sites(room.conditioned, lowest_tau, place, job.ripples, guide, room.sites)
-        fit_sites(room.sites, guide.outruns, room.fit)
-        find_centres(room.sites, room.fit, room.tilt, room.proposal)
+    # The proposal, and how many samples each member needs from it.
+    if group.is_guided:
+        guide = Guide(outruns=True, of_fall=-group.guide_speed * fall_size / rise_size, of_rise=1.0)
+    else:
+        guide = Guide(outruns=False, of_fall=1.0, of_rise=0.0)
+    select_sites(room.conditioned, lowest_tau, place, job.ripples, guide, room.sites)
+    fit_sites(room.sites, guide.outruns, room.fit)
+    find_centres(room.sites, room.fit, room.tilt, group.size, room.proposal)
+    if not _allot_batches(jobs, job, settings, totals, group, room, scale):
+        return
+    scale *= math.exp(fill_root(room.sites, room.fit, room.proposal.root))
 
-        if _allot_batches(jobs, job, settings, totals, group, room, scale):
-            scale *= math.exp(fill_root(room.sites, room.fit, room.proposal.root))
+    # The samples.
+    if settings.extrema_given:
+        prepare_for_given_extrema(room.tally)
+    else:
+        prepare_for_heights(lowest_tau, jobs.heights[job.number], tau_per_metre, room.tally)
+    key = mixed(mixed(mixed(settings.seed, 0), jobs.stream[job.number]), crossing)
+    proposal = room.proposal
+    sample(room.conditioned, settings, lowest_tau, tau_per_metre, proposal, group.size, key, room.samples, room.tally)
 
-            # The samples.
-            if settings.extrema_given:
-                prepare_for_given_extrema(room.tally)
-            else:
-                prepare_for_heights(lowest_tau, jobs.heights[job.number], tau_per_metre, room.tally)
-            key = mixed(mixed(mixed(settings.seed, 0), jobs.stream[job.number]), crossing)
-            sample(
-                room.conditioned,
-                settings.extrema_given,
-                lowest_tau,
-                room.proposal,
-                group.size,
-                settings.sobol,
-                key,
-                room.samples,
-                room.tally,
-            )
-
-            for member in range(group.size):
-                if room.proposal.batches[member] > 0:
-                    value = totals.value[job.number, members[member]]
-                    variance = totals.variance[job.number, members[member]]
-                    add_term(room.tally, room.proposal, member, crossing, scale, value, variance)
+    for member in range(group.size):
+        if proposal.batches[member] > 0:
+            value = totals.value[job.number, members[member]]
+            variance = totals.variance[job.number, members[member]]
+            add_term(room.tally, proposal, member, crossing, scale, value, variance)

@@ -9,8 +9,8 @@ from ...theory.sea import Sea
 from .cases import Cases
 from .channels import HEIGHT_MOMENT, MASS
 from .grids import Grid, long_tailed, refined, widths_of
-from .integrator import Estimate, Extrema
 from .probabilities import all_waves, ratio
+from .rounds import Estimate, Extrema, Round
 
 _NEGLIGIBLE = 1e-30  # of the floor of `grids`: a density that is not sampled
 
@@ -76,15 +76,18 @@ def height_length_density(
     )
 
     def run(jobs: Array, batches: Array, refinements: Array | None, round_number: int) -> Estimate:
-        return integrator.run(
-            case[jobs],
-            lengths.ravel()[jobs],
-            batches,
+        asked = Round(
+            number=round_number,
+            case=case[jobs],
+            half_length=lengths.ravel()[jobs],
+            batches=batches,
             negligible=_NEGLIGIBLE * grid.floor.ravel()[jobs],
-            round_number=round_number,
             refinements=refinements,
+            long_ones_coarsely=round_number == 0,  # its few samples leave those an error of several per cent
             heights=heights[case[jobs]],
+            only_densities=True,
         )
+        return integrator.run(asked)
 
     density = refined(run, grid, rtol)
 
@@ -139,15 +142,16 @@ def extrema_density(
     )
 
     def run(jobs: Array, batches: Array, refinements: Array | None, round_number: int) -> Estimate:
-        return integrator.run(
-            case[jobs],
-            (r + s)[jobs],
-            batches,
+        asked = Round(
+            number=round_number,
+            case=case[jobs],
+            half_length=(r + s)[jobs],
+            batches=batches,
             negligible=_NEGLIGIBLE * floor[jobs],
-            round_number=round_number,
             refinements=refinements,
             extrema=Extrema(crest_distance=r[jobs], height=(u - w)[jobs], mid_level=(u + w)[jobs] / 2),
         )
+        return integrator.run(asked)
 
     density = refined(run, grid, rtol)
 

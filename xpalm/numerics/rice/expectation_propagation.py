@@ -24,7 +24,9 @@ from .conditioning import FIRST_NORMAL, TAU
 from .sites import FIRST_CONDITION, GUIDE, Sites, is_factor
 from .workspace import padded, vector
 
-_SWEEPS = 3  # over all the sites; empirical
+# Over all the sites; empirical. The cone of a ship that outruns the waves is thinner, and takes longer to find.
+_SWEEPS = 2
+_SWEEPS_IF_OUTRUNNING = 3
 _PART_OF_PRECISION = 0.7  # empirical
 _SETTLED = 0.06  # a smaller relative change in a site's variance is not worth updating the others for; empirical
 _LEAST_PRECISION = 1e-3  # a site with less narrows the proposal by under a thousandth, and is left out
@@ -114,7 +116,7 @@ def fit_sites(sites: Sites, guide_outruns: bool, fit: Fit) -> None:
         for other in range(count):
             fit.covariance[site, other] = sites.gram[site, other]
 
-    for _ in range(_SWEEPS):
+    for _ in range(_SWEEPS_IF_OUTRUNNING if guide_outruns else _SWEEPS):
         for site in range(FIRST_CONDITION, count):
             if sites.in_use[site] and fit.covariance[site, site] > LEAST_VARIANCE:
                 _update_site(sites, fit, site, guide_outruns or site != GUIDE)

@@ -24,7 +24,7 @@ from .sites import CREST, CROSSING_FALL, CROSSING_RISE, FIRST_CONDITION, GUIDE, 
 from .workspace import Proposal
 
 _MOST_SWEEPS = 12  # empirical, cost only
-_SETTLED = 0.15  # standard deviations; a centre that is closer than this gains nothing in variance. Empirical
+_SETTLED = 0.3  # standard deviations; a centre that is closer than this gains nothing in variance. Empirical
 _FACTORS = 3  # of the weight
 
 # These keep the bound finite. It is then far above anything that it is compared with.
@@ -81,12 +81,12 @@ def _variance_of_mix(covariance: Array, of_fall: float, of_rise: float) -> float
 
 
 @step
-def _passing_sites(sites: Sites, fit: Fit, tilt: Tilt, proposal: Proposal) -> _Passing:
+def _passing_sites(sites: Sites, fit: Fit, tilt: Tilt, members: int, proposal: Proposal) -> _Passing:
     """Also begins each lane's bound, with the length of its passing factor.
 
     This is done in double precision, because the fall and the rise nearly cancel for a fast ship.
     """
-    for lane in range(WIDTH):
+    for lane in range(members):
         of_fall = proposal.of_fall[lane] * sites.lengths[CROSSING_FALL]
         of_rise = proposal.of_rise[lane] * sites.lengths[CROSSING_RISE]
         least = LEAST_VARIANCE * (of_fall * of_fall + of_rise * of_rise)
@@ -98,6 +98,10 @@ def _passing_sites(sites: Sites, fit: Fit, tilt: Tilt, proposal: Proposal) -> _P
         tilt.of_fall[0, lane] = of_fall
         tilt.of_rise[0, lane] = of_rise
         tilt.variance[0, lane] = maximum(_variance_of_mix(fit.covariance, of_fall, of_rise), LEAST_VARIANCE)
+    for lane in range(members, WIDTH):  # idle lanes repeat the last member, so that they settle with it
+        tilt.of_fall[0, lane] = tilt.of_fall[0, lane - 1]
+        tilt.of_rise[0, lane] = tilt.of_rise[0, lane - 1]
+        tilt.variance[0, lane] = tilt.variance[0, lane - 1]
     return _Passing(load(tilt.of_fall, 0), load(tilt.of_rise, 0), load(tilt.variance, 0))
 
 
@@ -168,7 +172,7 @@ def _fill_centre(sites: Sites, fit: Fit, tilt: Tilt, proposal: Proposal) -> None
 
 
 @step
-def _finish_bound(sites: Sites, tilt: Tilt, passing_pull: Lanes, proposal: Proposal) -> None:
+def _finish_bound(sites: Sites, tilt: Tilt, passing_pull: Lanes, members: int, proposal: Proposal) -> None:
     """Multiplies in the rest of the Chernoff bound that the module's docstring gives."""
     count = sites.offsets.size
     exponent = splat(-_FACTORS)
@@ -181,14 +185,14 @@ def _finish_bound(sites: Sites, tilt: Tilt, passing_pull: Lanes, proposal: Propo
     store(tilt.factor_pulls, 0, passing_pull * load(tilt.pulls, CREST) * load(tilt.pulls, TROUGH))
 
     lengths = sites.lengths[CREST] * sites.lengths[TROUGH]
-    for lane in range(WIDTH):  # in double precision, where the exponential has the range
+    for lane in range(members):  # in double precision, where the exponential has the range
         exponential = math.exp(minimum(float(tilt.exponent[0, lane]), _LARGEST_EXPONENT))
         proposal.bound[lane] *= exponential * lengths / maximum(tilt.factor_pulls[0, lane], _LEAST_PULLS)
 
 
 @helper
-def find_centres(sites: Sites, fit: Fit, tilt: Tilt, proposal: Proposal) -> None:
-    """Fills the proposal's `centre` and `bound`, from its passing factors.
+def find_centres(sites: Sites, fit: Fit, tilt: Tilt, members: int, proposal: Proposal) -> None:
+    """Fills the proposal's `centre` and `bound` for its first `members`, from their passing factors.
 
     The search starts from the fit for the guide. The fitted precisions only hold each site near its last value, which
     speeds the search up and cannot unsettle it.
@@ -198,7 +202,7 @@ def find_centres(sites: Sites, fit: Fit, tilt: Tilt, proposal: Proposal) -> None
         store(tilt.means, site, splat(fit.means[0, site]))
         store(tilt.linears, site, splat(fit.linears[site]))
         store(tilt.pulls, site, splat(0.0))
-    passing = _passing_sites(sites, fit, tilt, proposal)
+    passing = _passing_sites(sites, fit, tilt, members, proposal)
     passing_pull = splat(0.0)
 
     moving = splat(1.0)
@@ -219,4 +223,4 @@ def find_centres(sites: Sites, fit: Fit, tilt: Tilt, proposal: Proposal) -> None
     store(tilt.linears, CROSSING_RISE, load(tilt.pulls, CROSSING_RISE))
 
     _fill_centre(sites, fit, tilt, proposal)
-    _finish_bound(sites, tilt, passing_pull, proposal)
+    _finish_bound(sites, tilt, passing_pull, members, proposal)

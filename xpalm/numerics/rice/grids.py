@@ -11,7 +11,7 @@ import numpy as np
 
 from ...theory.arrays import Array
 from .channels import MASS, Channels
-from .integrator import Estimate, more_batches
+from .rounds import Estimate, more_batches
 
 _MOST_ROUNDS = 6  # a work limit
 _TARGET = 0.85  # of rtol, for the integral of the standard error; that of the absolute error is then 0.7 rtol
@@ -41,7 +41,7 @@ class Density(NamedTuple):
 
 
 # Runs one round. It takes the jobs' flat numbers in (case, job), their batches and refinements, and the round's number.
-Round = Callable[[Array, Array, Array | None, int], Estimate]
+Runner = Callable[[Array, Array, Array | None, int], Estimate]
 
 
 def _parts_of_tolerance(
@@ -72,7 +72,7 @@ def _batches_for_target(batches: Array, parts: Array) -> Array:
     return more_batches(batches, np.where(is_missed, _SOBOL_FACTOR * ideal_factor**_SOBOL_POWER, 1))
 
 
-def refined(run: Round, grid: Grid, rtol: float) -> Density:
+def refined(run: Runner, grid: Grid, rtol: float) -> Density:
     """Runs all the jobs, and then again with more samples those that need them. A new estimate replaces the old."""
     channels = Channels(1 if grid.height_widths is None else grid.height_widths.shape[1])
     batches = grid.batches

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,18 +10,14 @@ from ..lines import Lines
 from . import outrunning
 from .channels import Channels
 from .crossing_rule import half_rules
+from .height_rule import exact_rule, rough_rule
 from .kernel import run_jobs
 from .records import Jobs, Seas, Settings, Totals
+from .rounds import Estimate, Round
 from .sobol import sobol_table
 from .spectral_nodes import progress_of
 
-# Work limits.
-MOST_PHASE = 1400.0  # radians: half-length × highest wavenumber
-MOST_BATCHES = 2048  # which is 131,072 samples for each half-length, crossing and speed
-_MOST_GROWTH = 32  # of the batches in one round, since the error that asks for it is itself uncertain
-
-# The numbers of batches that are used: 2, 3, 4, 6, 8, 12 and so on. Sobol points are well balanced at these.
-_BALANCED_BATCHES = np.sort([n * 2**power for n in (2, 3) for power in range(11)])[:-1]
+MOST_PHASE = 1400.0  # the work limit on half-length × highest wavenumber, in radians
 
 _USUAL_RTOL = 0.01  # at which the fineness is 1
 _LEAST_FINENESS = 0.65  # empirical: coarser rules fail outright, and save little
@@ -30,36 +25,16 @@ _MOST_FINENESS = 3.0  # a work limit
 _LOOSE_RTOL = 0.02  # beyond this, the first round takes fewer samples. Empirical, cost only
 _PART_FOR_CROSSINGS = 1 / 3  # of rtol, that the rule over the crossing's place may use. Empirical
 
+# See `Round.long_ones_coarsely`.
+_LONG = 1.7  # typical half-lengths. Empirical: a few per cent of all waves are longer
+_COARSE = 0.65  # of the fineness, which makes the bias 1 / 0.65³ = 3.6 times the usual
+
 # A job's random numbers follow from its half-length and its round, never from its place in a block or on an axis.
 _STREAMS_PER_E_FOLD = 4096  # of the half-length
 _OFF_THE_TIES = 0.27  # so that round-off cannot move a round ratio of lengths from one stream to the next
 _STREAMS_PER_LENGTH = 64  # more than there are rounds
 
 _LIKELIEST = 0.3  # the logarithm of the half-length over the typical one, where most of the mass tends to be. Cost only
-
-
-class Estimate(NamedTuple):
-    """The result of a round. Values are densities per metre of half-length."""
-
-    value: Array  # (job, speed, channel)
-    variance: Array  # (job, speed, channel)
-    standard_height: Array  # (job,): its lowest height, in standard deviations of H
-    refinements: Array  # (job, speed): of the rule over the crossing, for the next round to start from
-
-
-class Extrema(NamedTuple):
-    """For the density of (r, s, u, w): all that is fixed besides the half-length. Each is (job,), in m."""
-
-    crest_distance: Array
-    height: Array
-    mid_level: Array
-
-
-class Terms(NamedTuple):
-    """For jobs that are the terms of an integral over the half-length."""
-
-    weight: Array  # (job,), in m
-    largest: Array  # (case, speed): the largest weight × mass that is known so far
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,100 +99,88 @@ class Integrator:
         progress = progress_of(lines.variance)
         return Seas(lines.variance, lines.flux, progress, lines.top, lines.lambda02, lines.ripple_wavenumber)
 
-    def run(
-        self,
-        case: Array,
-        half_length: Array,
-        batches: Array,
-        *,
-        negligible: Array,
-        round_number: int,
-        refinements: Array | None = None,
-        lowest_height: Array | None = None,
-        heights: Array | None = None,
-        with_tails: bool = False,
-        extrema: Extrema | None = None,
-        terms: Terms | None = None,
-    ) -> Estimate:
-        """One round of jobs.
+    def run(self, asked: Round) -> Estimate:
+        if asked.extrema is not None:
+            asked = asked._replace(lowest_height=asked.extrema.height, heights=asked.extrema.height[:, None])
+        heights = np.empty((asked.case.size, 0)) if asked.heights is None else asked.heights
+        channels = Channels(heights.shape[1], asked.with_tails)
+        first_refinements = self.first_refinements[asked.case] if asked.refinements is None else asked.refinements
 
-        Parameters
-        ----------
-        case, half_length
-            As (job,).
-        batches
-            As (job, speed). A speed with none is not computed.
-        negligible
-            As (job,): a mass, or with `extrema` a density, that is not worth sampling for.
-        round_number
-            Each round has its own random numbers.
-        refinements
-            As (job, speed), from an earlier round of the same jobs.
-        lowest_height
-            As (job,): where the mass begins. By default 0.
-        heights, with_tails
-            As (job, height): where densities are wanted; and whether the tails above them are too.
-        extrema
-            For the density of the extrema, in place of `lowest_height` and `heights`.
-        terms
-            If only the jobs' weighted sum matters.
-        """
+        jobs = self._jobs(asked, np.sort(heights, axis=1), first_refinements.copy())
+        totals = self._empty_totals(asked, channels)
+        self._run_by_crowding(jobs, self._settings(asked), totals)
+
+        rate = self.rate[asked.case, :, None]
+        value = totals.value / rate
+        variance = totals.variance / rate**2
+        if not np.array_equal(heights, jobs.heights):
+            _restore_order(value, heights, channels)
+            _restore_order(variance, heights, channels)
+
+        # A refinement about makes up for being coarse, so a round in full can begin with one less.
+        is_coarse = (jobs.fineness < self.fineness)[:, None]
+        refinements = np.where(is_coarse, np.maximum(jobs.refinements - 1, first_refinements), jobs.refinements)
+        return Estimate(value, variance, totals.standard_height, refinements)
+
+    def _jobs(self, asked: Round, ascending_heights: Array, refinements: Array) -> Jobs:
+        case = asked.case
+        relative_length = asked.half_length / self.typical_length[case]
+        length_number = np.round(np.log(relative_length) * _STREAMS_PER_E_FOLD + _OFF_THE_TIES).astype(np.int64)
+        fineness = np.full(case.size, self.fineness)
+        if asked.long_ones_coarsely:
+            fineness[relative_length > _LONG] = max(_COARSE * self.fineness, _LEAST_FINENESS)
+
         zeros = np.zeros(case.size)
-        if extrema is not None:
-            lowest_height, heights = extrema.height, extrema.height[:, None]
-        rate = self.rate[case]
-        log_length = np.log(half_length / self.typical_length[case])
-        length_number = np.round(log_length * _STREAMS_PER_E_FOLD + _OFF_THE_TIES).astype(np.int64)
-
         jobs = Jobs(
             sea=self.sea[case],
             case=case,
-            stream=length_number * _STREAMS_PER_LENGTH + round_number,
-            half_length=half_length,
-            lowest_height=zeros if lowest_height is None else lowest_height,
-            crest_distance=zeros if extrema is None else extrema.crest_distance,
-            mid_level=zeros if extrema is None else extrema.mid_level,
-            weight=zeros if terms is None else terms.weight,
-            heights=np.empty((case.size, 0)) if heights is None else heights,
+            stream=length_number * _STREAMS_PER_LENGTH + asked.number,
+            half_length=asked.half_length,
+            fineness=fineness,
+            lowest_height=zeros if asked.lowest_height is None else asked.lowest_height,
+            crest_distance=zeros if asked.extrema is None else asked.extrema.crest_distance,
+            mid_level=zeros if asked.extrema is None else asked.extrema.mid_level,
+            weight=zeros if asked.terms is None else asked.terms.weight,
+            heights=ascending_heights,
             speeds=self.speeds[case],
             is_guided=self._guides.is_guided[case],
             guide_speeds=self._guides.speeds[case],
-            refinements=self.first_refinements[case] if refinements is None else refinements.copy(),
-            finished=np.zeros(batches.shape, bool),
-            batches=batches,
-            negligible=negligible[:, None] * rate,
+            refinements=refinements,
+            finished=np.zeros(asked.batches.shape, bool),
+            batches=asked.batches,
+            negligible=asked.negligible[:, None] * self.rate[case],
         )
-        jobs = Jobs(*map(np.ascontiguousarray, jobs))  # or the kernel would be compiled again for each layout
+        return Jobs(*map(np.ascontiguousarray, jobs))  # or the kernel would be compiled again for each layout
 
-        shape = (*batches.shape, Channels(jobs.heights.shape[1], with_tails).size)
-        totals = Totals(
+    def _empty_totals(self, asked: Round, channels: Channels) -> Totals:
+        shape = (*asked.batches.shape, channels.size)
+        largest_term = np.zeros(self.rate.shape) if asked.terms is None else asked.terms.largest * self.rate
+        return Totals(
             value=np.zeros(shape),
             variance=np.zeros(shape),
-            standard_height=np.empty(case.size),
-            largest_term=np.zeros(self.rate.shape)
-            if terms is None
-            else np.ascontiguousarray(terms.largest * self.rate),
+            standard_height=np.empty(asked.case.size),
+            largest_term=np.ascontiguousarray(largest_term),
         )
-        settings = Settings(
+
+    def _settings(self, asked: Round) -> Settings:
+        return Settings(
             in_space=self.in_space,
-            extrema_given=extrema is not None,
-            in_integral=terms is not None,
+            extrema_given=asked.extrema is not None,
+            in_integral=asked.terms is not None,
             seed=np.uint64(self.seed),
-            fineness=self.fineness,
             crowding=1.0,
             tolerance=self.rtol * _PART_FOR_CROSSINGS,
             rules=half_rules(),
+            height_rule=rough_rule() if asked.only_densities else exact_rule(),
             sobol=sobol_table(),
         )
-        # The largest terms go first, so that the others can be judged beside them.
-        self._run_by_crowding(jobs, np.argsort(np.abs(log_length - _LIKELIEST), kind="stable"), settings, totals)
 
-        value = totals.value / rate[..., None]
-        variance = totals.variance / rate[..., None] ** 2
-        return Estimate(value, variance, totals.standard_height, jobs.refinements)
-
-    def _run_by_crowding(self, jobs: Jobs, order: Array, settings: Settings, totals: Totals) -> None:
+    def _run_by_crowding(self, jobs: Jobs, settings: Settings, totals: Totals) -> None:
         """Speeds that need different points along the profile cannot share a factorisation, so each kind has a call."""
+        # The largest terms go first, so that the others can be judged beside them.
+        log_length = np.log(jobs.half_length / self.typical_length[jobs.case])
+        order = np.argsort(np.abs(log_length - _LIKELIEST), kind="stable")
+
         crowding = outrunning.crowding(self._lead[jobs.case])
         for own in np.unique(crowding):
             batches = np.ascontiguousarray(np.where(crowding == own, jobs.batches, 0))
@@ -225,8 +188,8 @@ class Integrator:
             run_jobs(self._seas, jobs._replace(batches=batches), own_order, settings._replace(crowding=own), totals)
 
 
-def more_batches(batches: Array, factor: Array, most: Array | int = MOST_BATCHES) -> Array:
-    """At least `factor` times the `batches`, within the limits on growth. They never fall, and NaN is a factor of 1."""
-    wanted = np.minimum(batches * np.minimum(np.fmax(factor, 1), _MOST_GROWTH), most)
-    balanced = _BALANCED_BATCHES[np.searchsorted(_BALANCED_BATCHES[:-1], wanted)]
-    return np.where(wanted > batches, balanced, batches)
+def _restore_order(result: Array, heights: Array, channels: Channels) -> None:
+    """Moves the densities and tails of `result`, as (job, speed, channel), from ascending heights to the given ones."""
+    ranks = np.argsort(np.argsort(heights, axis=1), axis=1)[:, None]
+    for part in (channels.densities, channels.tails) if channels.with_tails else (channels.densities,):
+        result[..., part] = np.take_along_axis(result[..., part], ranks, axis=2)

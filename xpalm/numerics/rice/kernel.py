@@ -104,6 +104,7 @@ def _sum_over_crossings(jobs: Jobs, job: Job, settings: Settings, totals: Totals
     """Group by group of speeds. A speed that needs a finer rule waits, and comes again in a later group."""
     keep_small()
     tally = room.tally
+    fineness = jobs.fineness[job.number]
     sharpness = _sharpness(job, totals.standard_height[job.number], room)
 
     while True:
@@ -116,7 +117,7 @@ def _sum_over_crossings(jobs: Jobs, job: Job, settings: Settings, totals: Totals
             room.places[0] = jobs.crest_distance[job.number] / job.a - 1
         else:
             crossings = place_nodes(
-                sharpness, job.ripples, group.refinement, settings.fineness, settings.rules, room.places, room.weights
+                sharpness, job.ripples, group.refinement, fineness, settings.rules, room.places, room.weights
             )
         for member in range(group.size):
             room.highest_bounds[member] = 0.0
@@ -140,17 +141,18 @@ def _sum_over_crossings(jobs: Jobs, job: Job, settings: Settings, totals: Totals
 def run_jobs(seas: Seas, jobs: Jobs, order: Array, settings: Settings, totals: Totals) -> None:
     """Fills `totals` for the jobs whose numbers `order` lists. Each uses the largest terms of those before it."""
     keep_small()
-    closeness = settings.crowding * settings.fineness
-    spectral_fineness = maximum(_SPECTRAL_FINENESS * settings.fineness, _LEAST_SPECTRAL_FINENESS)
-    rank_tolerance = _RANK_TOLERANCE_OF_GIVEN_EXTREMA if settings.extrema_given else _RANK_TOLERANCE
-    rank_tolerance = maximum(rank_tolerance / closeness**3, _LEAST_RANK_TOLERANCE)
+    usual_rank_tolerance = _RANK_TOLERANCE_OF_GIVEN_EXTREMA if settings.extrema_given else _RANK_TOLERANCE
     hopeless = _HOPELESS_GIVEN_HEIGHT if settings.extrema_given else _HOPELESS_HEIGHT
 
     for number in order:
         sea = jobs.sea[number]
         a = jobs.half_length[number] / 2
         ripples = 2 * a * seas.ripple_wavenumber[sea]
+
+        closeness = settings.crowding * jobs.fineness[number]
         intervals = int(closeness * maximum(_FEWEST_INTERVALS, ripples / (2 * _SPACING)) + 0.999)  # rounded up
+        rank_tolerance = maximum(usual_rank_tolerance / closeness**3, _LEAST_RANK_TOLERANCE)
+        spectral_fineness = maximum(_SPECTRAL_FINENESS * jobs.fineness[number], _LEAST_SPECTRAL_FINENESS)
 
         nodes = spectral_nodes(
             seas.variance[sea], seas.flux[sea], seas.progress[sea], seas.top[sea], a, spectral_fineness
@@ -161,5 +163,5 @@ def run_jobs(seas: Seas, jobs: Jobs, order: Array, settings: Settings, totals: T
         if totals.standard_height[number] < hopeless:
             profile = factorised_profile(nodes, a, intervals, bases, rank_tolerance)
             job = Job(number, a, ripples, seas.lambda02[sea], nodes, deviations, profile)
-            room = new_room(job, jobs.speeds.shape[1], jobs.heights.shape[1], totals.value.shape[2])
+            room = new_room(job, jobs.speeds.shape[1], jobs.heights[number], totals.value.shape[2])
             _sum_over_crossings(jobs, job, settings, totals, room)

@@ -49,6 +49,10 @@ class Panels:
     low: Array  # the half-lengths at its ends, in m
     high: Array
 
+    # As (panel, node): see `rule_on`.
+    half_length: Array
+    weight: Array
+
     # As (panel, node, speed).
     batches: Array  # 0 where a speed does not use the panel, because it has halved it or does not reach it
     refinements: Array  # of the rule over the crossing
@@ -122,7 +126,7 @@ def jump_error(panels: Panels) -> Array:
 
     This finds a steep flank that lies between one panel's last node and the next one's first.
     """
-    weight = rule_on(panels.low, panels.high).weight[..., None]
+    weight = panels.weight[..., None]
     density = panels.value[..., MASS] / weight
     variance = panels.variance[..., MASS] / weight**2
 

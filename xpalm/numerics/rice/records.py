@@ -6,6 +6,7 @@ import numpy as np
 
 from ...theory.arrays import Array
 from .crossing_rule import HalfRules
+from .height_rule import HeightRule
 
 
 class Seas(NamedTuple):
@@ -27,12 +28,13 @@ class Jobs(NamedTuple):
     case: Array  # its row in `Totals.largest_term`
     stream: Array  # picks its random numbers
     half_length: Array
+    fineness: Array
     lowest_height: Array  # where its integrals over the height begin; with `extrema_given`, the height itself
     crest_distance: Array  # from the crest to the crossing; used only with `extrema_given`
     mid_level: Array  # used only with `extrema_given`
     weight: Array  # in the rule over half-lengths, in m; used only with `in_integral`
 
-    heights: Array  # (job, height): where the density is wanted
+    heights: Array  # (job, height): where the density is wanted, ascending; with `extrema_given`, the height itself
 
     # As (job, speed).
     speeds: Array  # in m/s; not used with `in_space`
@@ -51,10 +53,10 @@ class Settings(NamedTuple):
     extrema_given: bool  # the crossing, the height and the mid-level are fixed, and not integrated over
     in_integral: bool  # only the weighted sum over a case's jobs matters, so its small terms need little care
     seed: np.uint64
-    fineness: float
     crowding: float  # how many times closer the profile's points are than the fineness calls for
     tolerance: float  # of the rule over the crossing, relative to the mass
-    rules: HalfRules
+    rules: HalfRules  # for the crossing's place
+    height_rule: HeightRule
     sobol: Array  # see `sobol.sobol_table`
 
 

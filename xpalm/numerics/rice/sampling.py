@@ -20,11 +20,14 @@ import numpy as np
 from ...theory.arrays import Array
 from ..compiled.compiling import allocating, helper, inlined, keep_small, step
 from ..compiled.keys import mixed
-from ..compiled.lanes import WIDTH, Lanes, exp, if_above, load, maximum, minimum, splat, sqrt, store, total
+from ..compiled.lanes import WIDTH, Lanes, exp, load, maximum, minimum, splat, sqrt, store, total
 from ..compiled.scratch import integers, singles
 from .channels import FIRST_DENSITY, HEIGHT_MOMENT, MASS
 from .conditioning import CONSTANT, FIRST_NORMAL, TAU, variables_of
+from .difference_array import Cubics, Differences, add_cubics, new_differences, take_sums
 from .expectation_propagation import narrow
+from .height_rule import HeightRule
+from .records import Settings
 from .sobol import draw
 from .workspace import REPLICATES, Proposal, Tally, vector
 
@@ -32,16 +35,10 @@ TAU_OF_GIVEN_EXTREMA = 1.0  # see `_fill_forms`
 
 _FARTHEST_TAU = 60.0  # stands for no upper bound; φ is 0 there even in double precision
 _UNDERFLOW_TAU = 13.0  # φ is below 1e-36 from here, and the density is left at 0
-_TAIL = 15.0  # an integral over τ follows φ until that has fallen by e^-15, to 3e-7
 
 # A variable that hardly depends on τ gives a bound that is far away on one side or the other. These keep it finite.
 _LEAST_SLOPE = 1e-9
 _LEAST_PASSING_SLOPE = 1e-20
-
-# The Gauss-Legendre rule on (0, 1) for the integrals over τ.
-_LEGENDRE_NODES, _LEGENDRE_WEIGHTS = np.polynomial.legendre.leggauss(8)
-_NODES = ((_LEGENDRE_NODES + 1) / 2).astype(np.float32)
-_WEIGHTS = (_LEGENDRE_WEIGHTS / 2).astype(np.float32)
 
 _FORMS_AT_ONCE = 4  # so many sums keep the processor busy, since they do not wait for each other
 
@@ -72,7 +69,10 @@ class Samples(NamedTuple):
     factors: Array  # (bound,): see `_fill_forms`
     shifts: Array  # (column,): see `sobol.draw`
     normals: Array  # (column, sample): of the batch in hand; first z, and then R z
-    sums: Array  # (member × channel, sample): over the batches of the replicate in hand
+
+    # Over the batches of the replicate in hand.
+    differences: Differences  # for the densities
+    sums: Array  # (member × channel, sample): for the other channels
 
 
 class _Line(NamedTuple):
@@ -92,18 +92,12 @@ class _Weight(NamedTuple):
     passing: _Line
 
 
-class _Cubic(NamedTuple):
-    """A polynomial in τ, by its coefficients."""
-
-    constant: Lanes
-    linear: Lanes
-    square: Lanes
-    cube: Lanes
-
-
 @allocating
-def new_samples(columns: int, points: int, members: int, channels: int) -> Samples:
-    """Room for so many of each. There is a bound for each of the profile's points, and one for the crossing."""
+def new_samples(columns: int, points: int, members: int, channels: int, heights: Array) -> Samples:
+    """Room for so many of each, and for densities at the `heights`.
+
+    There is a bound for each of the profile's points, and one for the crossing.
+    """
     bounds = points + 1
     size = (bounds + _WEIGHT_FORMS + _FORMS_AT_ONCE - 1) // _FORMS_AT_ONCE * _FORMS_AT_ONCE
     forms = _Forms(
@@ -113,7 +107,12 @@ def new_samples(columns: int, points: int, members: int, channels: int) -> Sampl
         of_samples=singles(size, WIDTH),
     )
     return Samples(
-        forms, vector(bounds), integers(columns), singles(columns, WIDTH), singles(members * channels, WIDTH)
+        forms=forms,
+        factors=vector(bounds),
+        shifts=integers(columns),
+        normals=singles(columns, WIDTH),
+        differences=new_differences(heights, members),
+        sums=singles(members * channels, WIDTH),
     )
 
 
@@ -230,18 +229,20 @@ def _weight_of(forms: _Forms, proposal: Proposal, member: int) -> _Weight:
     return _Weight(low, high, crest, trough, _Line(slope, intercept))
 
 
-@inlined
-def _multiplied_out(weight: _Weight, factor: Lanes) -> _Cubic:
-    """`factor` × the three lines. Horner's rule then takes three steps for each τ, and few registers."""
+@step
+def _as_cubics(weight: _Weight, likelihood: Lanes, metres_per_tau: float) -> Cubics:
+    """likelihood × weight, with its three lines multiplied out."""
     crest, trough, passing = weight.crest, weight.trough, weight.passing
-    constant = crest.intercept * trough.intercept * factor
-    linear = (crest.intercept * trough.slope + trough.intercept * crest.slope) * factor
-    square = factor * (crest.slope * trough.slope)
-    return _Cubic(
+    constant = crest.intercept * trough.intercept * likelihood
+    linear = (crest.intercept * trough.slope + trough.intercept * crest.slope) * likelihood
+    square = likelihood * (crest.slope * trough.slope)
+    return Cubics(
         constant=constant * passing.intercept,
         linear=linear * passing.intercept + constant * passing.slope,
         square=square * passing.intercept + linear * passing.slope,
         cube=square * passing.slope,
+        low=weight.low * metres_per_tau,
+        high=minimum(weight.high, _UNDERFLOW_TAU) * metres_per_tau,
     )
 
 
@@ -251,22 +252,22 @@ def _at(line: _Line, tau: Lanes) -> Lanes:
 
 
 @inlined
-def _integrals_above(start: float, weight: _Weight, log_likelihood: Lanes) -> tuple[Lanes, Lanes]:
+def _integrals_above(start: float, weight: _Weight, log_likelihood: Lanes, rule: HeightRule) -> tuple[Lanes, Lanes]:
     """∫ likelihood × weight(τ) × φ(τ) / φ(start) dτ from `start` upwards, and the same with a factor τ.
 
     By quadrature, because the closed form in incomplete moments of φ cancels in single precision.
     """
     low = minimum(maximum(weight.low, start), _FARTHEST_TAU)
-    high = minimum(weight.high, sqrt(low * low + 2 * _TAIL))
+    high = minimum(weight.high, sqrt(low * low + 2 * rule.tail))
     width = maximum(high - low, 0.0)
 
     exponent = log_likelihood + 0.5 * start * start
     mass = splat(0.0)
     moment = splat(0.0)
-    for node in range(_NODES.size):
-        tau = low + width * _NODES[node]
+    for node in range(rule.nodes.size):
+        tau = low + width * rule.nodes[node]
         cubic = _at(weight.crest, tau) * _at(weight.trough, tau) * _at(weight.passing, tau)
-        term = cubic * _WEIGHTS[node] * exp(exponent - 0.5 * tau * tau)
+        term = cubic * rule.weights[node] * exp(exponent - 0.5 * tau * tau)
         mass = mass + term
         moment = moment + term * tau
     return mass * width, moment * width
@@ -278,46 +279,25 @@ def _add(sums: Array, row: int, term: Lanes) -> None:
 
 
 @step
-def _add_densities(taus: Array, weight: _Weight, log_likelihood: Lanes, sums: Array, first_row: int) -> None:
-    """Adds likelihood × weight(τ) for each of the `taus`, to the rows of `sums` from `first_row` on."""
-    cubic = _multiplied_out(weight, exp(log_likelihood))
-    for height in range(taus.size):
-        tau = splat(taus[height])
-        value = ((cubic.cube * tau + cubic.square) * tau + cubic.linear) * tau + cubic.constant
-        value = if_above(tau, weight.low, value, 0.0)
-        value = if_above(weight.high, tau, value, 0.0)
-        _add(sums, first_row + height, value)
-
-
-@step
-def _collect(sums: Array, batches: Array, replicate: int, tally: Tally) -> None:
-    """Moves one replicate's means into the tally, and clears the `sums`, which are (member × channel, sample)."""
-    channels = tally.factors.size
-    for member in range(batches.size):
-        if batches[member] > 0:
-            for row in range(member * channels, (member + 1) * channels):
-                tally.means[row, replicate] = total(load(sums, row)) / (WIDTH * batches[member])
-                store(sums, row, splat(0.0))
-
-
-@step
-def _within_range(taus: Array) -> Array:
-    """The `taus` up to the last whose density does not underflow."""
-    count = 0
-    for height in range(taus.size):
-        if taus[height] < _UNDERFLOW_TAU:
-            count = height + 1
-    return taus[:count]
+def _collect(room: Samples, member: int, samples: int, means: Array, taus: Array) -> None:
+    """Fills `means`, as (channel,), from one member's sums over a replicate of so many `samples`, and clears those."""
+    first_tail = FIRST_DENSITY + taus.size
+    take_sums(room.differences, member, taus, 1 / samples, means[FIRST_DENSITY:first_tail])
+    for channel in range(means.size):
+        if channel < FIRST_DENSITY or channel >= first_tail:
+            row = member * means.size + channel
+            means[channel] = total(load(room.sums, row)) / samples
+            store(room.sums, row, splat(0.0))
 
 
 @helper
 def sample(
     conditioned: Array,
-    extrema_given: bool,
+    settings: Settings,
     lowest_tau: float,
+    tau_per_metre: float,
     proposal: Proposal,
     members: int,
-    sobol: Array,
     key: np.uint64,
     room: Samples,
     tally: Tally,
@@ -330,18 +310,20 @@ def sample(
         As (column, variable), from `conditioning`.
     lowest_tau
         Where the integrals for the mass and the height's moment begin.
-    sobol, key
-        The table of points, and the key of this crossing's digital shifts.
+    tau_per_metre
+        Of the height.
+    key
+        Of this crossing's digital shifts.
     """
     keep_small()
     forms, normals, sums = room.forms, room.normals, room.sums
-    _fill_forms(conditioned, extrema_given, room.factors, forms)
+    _fill_forms(conditioned, settings.extrema_given, room.factors, forms)
     _evaluate_at_centres(forms, proposal.centre)
 
     channels = tally.factors.size
     first_tail = FIRST_DENSITY + tally.taus.size
     with_tails = channels > first_tail
-    taus = _within_range(tally.taus)
+    taus = tally.taus
 
     batches = proposal.batches[:members]
     most_batches = 0
@@ -351,7 +333,7 @@ def sample(
     for replicate in range(REPLICATES):
         for batch in range(most_batches):
             # What all the speeds share.
-            draw(sobol, mixed(key, replicate), batch, room.shifts, normals)
+            draw(settings.sobol, mixed(key, replicate), batch, room.shifts, normals)
             shared = _half_square(normals)
             narrow(proposal.root, normals)
             shared = shared - _half_square(normals)
@@ -364,14 +346,18 @@ def sample(
                 weight = _weight_of(forms, proposal, member)
 
                 row = member * channels
-                if not extrema_given:
-                    mass, moment = _integrals_above(lowest_tau, weight, log_likelihood)
+                if not settings.extrema_given:
+                    mass, moment = _integrals_above(lowest_tau, weight, log_likelihood, settings.height_rule)
                     _add(sums, row + MASS, mass)
                     _add(sums, row + HEIGHT_MOMENT, moment)
                 if taus.size > 0:
-                    _add_densities(taus, weight, log_likelihood, sums, row + FIRST_DENSITY)
+                    add_cubics(room.differences, member, _as_cubics(weight, exp(log_likelihood), 1 / tau_per_metre))
                 if with_tails:
                     for height in range(taus.size):
-                        tail, _ = _integrals_above(taus[height], weight, log_likelihood)
-                        _add(sums, row + first_tail + height, tail)
-        _collect(sums, batches, replicate, tally)
+                        if taus[height] < _UNDERFLOW_TAU:
+                            tail, _ = _integrals_above(taus[height], weight, log_likelihood, settings.height_rule)
+                            _add(sums, row + first_tail + height, tail)
+
+        for member in range(members):
+            if batches[member] > 0:
+                _collect(room, member, WIDTH * batches[member], tally.means[member * REPLICATES + replicate], taus)

@@ -21,7 +21,7 @@ _POINTS = 2048  # in the table, which takes 4 MB. A longer run goes through them
 _BITS = 23  # of a coordinate: as many as single precision holds, and as `shifted_uniform` expects
 _KEY_BITS = 64
 _HALF_RANGE = 8.0  # −log(1 − u²) stays below twice this for every u of 23 bits
-_DEGREE = 10  # of the series below; even. It is then good to 2e-5
+_DEGREE = 10  # of the series below, which is then good to 2e-5
 
 
 def _quantile_series() -> Array:
@@ -52,15 +52,10 @@ def sobol_table() -> Array:
 
 @inlined
 def _series_at(t: Lanes) -> Lanes:
-    """By Horner's rule on the even and on the odd powers, which do not wait for each other."""
-    square = t * t
-    even = splat(_SERIES[0])
-    for n in range(2, _SERIES.size, 2):
-        even = even * square + _SERIES[n]
-    odd = splat(_SERIES[1])
-    for n in range(3, _SERIES.size, 2):
-        odd = odd * square + _SERIES[n]
-    return even + odd * t
+    series = splat(_SERIES[0])
+    for n in range(1, _SERIES.size):
+        series = series * t + _SERIES[n]
+    return series
 
 
 @helper

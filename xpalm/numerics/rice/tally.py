@@ -64,15 +64,14 @@ def add_term(
         centre_squared += np.float64(proposal.centre[column, member]) * proposal.centre[column, member]
     scale *= math.exp(-centre_squared / 2)  # the part of the likelihood ratio that `sample` leaves out
 
-    channels = tally.factors.size
-    for channel in range(channels):
-        row = member * channels + channel
+    means = tally.means[member * REPLICATES :]
+    for channel in range(tally.factors.size):
         mean = 0.0
         for replicate in range(REPLICATES):
-            mean += tally.means[row, replicate] / REPLICATES
+            mean += means[replicate, channel] / REPLICATES
         variance_of_mean = 0.0
         for replicate in range(REPLICATES):
-            variance_of_mean += (tally.means[row, replicate] - mean) ** 2 / (REPLICATES * (REPLICATES - 1))
+            variance_of_mean += (means[replicate, channel] - mean) ** 2 / (REPLICATES * (REPLICATES - 1))
 
         factor = scale * tally.factors[channel]
         value[channel] += factor * mean

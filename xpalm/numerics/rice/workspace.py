@@ -17,7 +17,7 @@ REPLICATES = 4
 class Proposal(NamedTuple):
     """The Gaussians that a group's samples are drawn from: x = centre + R z, for standard normals z.
 
-    The axis `member` has all WIDTH lanes. Those beyond the group's last member repeat it.
+    The axis `member` has all WIDTH lanes. Those beyond the group's last member mean nothing.
     """
 
     # As (member,): the passing factor is of_fall × fall + of_rise × rise, for the crossing's scaled variables.
@@ -36,7 +36,7 @@ class Tally(NamedTuple):
     # For the crossing in hand.
     taus: Array  # (height,): the heights at which the density is wanted, standardised
     factors: Array  # (channel,): what the samples' means must be multiplied by
-    means: Array  # (member × channel, replicate)
+    means: Array  # (member × replicate, channel)
 
     # As (member, crossing): each crossing's term in the sum for the mass, from which the rule's error is judged.
     masses: Array
@@ -70,9 +70,9 @@ def new_proposal(columns: int) -> Proposal:
 @allocating
 def new_tally(members: int, heights: int, channels: int) -> Tally:
     return Tally(
-        taus=singles(1, heights)[0],
+        taus=vector(heights),
         factors=vector(channels),
-        means=doubles(members * channels, REPLICATES),
+        means=doubles(members * REPLICATES, channels),
         masses=doubles(members, MOST_NODES),
         mass_variances=doubles(members, MOST_NODES),
     )
