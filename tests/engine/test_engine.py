@@ -12,6 +12,7 @@ from seas import BUILT_IN, PAPER, along_time, hindcast, quick_arguments
 
 import xpalm
 from xpalm import chunking
+from xpalm.builtin.criteria import IN_SPACE, IN_TIME, by_keyword
 
 KNOT = 1852 / 3600
 OTHER_REGISTRY = pint.UnitRegistry()
@@ -169,7 +170,11 @@ def test_the_typed_methods_have_the_declared_signatures(name):
         also_by_place = ("sample_waves", "waves")  # the declarations make every number that is a setting a keyword
         return [(p.name, (name, p.name) == also_by_place or p.kind, p.default) for p in signature.parameters.values()]
 
-    assert shape(inspect.signature(getattr(PAPER.palm, name))) == shape(xpalm.estimators()[name].signature)
+    later_criteria = by_keyword(IN_SPACE | IN_TIME)  # the accessor takes these without listing them
+    declared = [
+        parameter for parameter in shape(xpalm.estimators()[name].signature) if parameter[0] not in later_criteria
+    ]
+    assert shape(inspect.signature(getattr(PAPER.palm, name))) == declared
     assert set(BUILT_IN) == set(xpalm.builtin.BUILT_IN)
 
 

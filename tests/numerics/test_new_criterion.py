@@ -12,8 +12,8 @@ from xpalm.builtin import BUILT_IN, criteria
 from xpalm.numerics.sampler import pilot_runs
 from xpalm.numerics.sampler.targets import targets_of
 from xpalm.plot.titles import title
-from xpalm.theory.crests import transformed
-from xpalm.theory.criteria import Criteria, gaussian_depth
+from xpalm.theory.crests import gaussian_depth, gaussian_level, transformed
+from xpalm.theory.criteria import Criteria
 
 DEPTH = xpalm.Argument("m", "least depth of a dangerous wave's trough", default=0.0, sign="non-negative")
 ENTRY = criteria.at_least("trough_depth", DEPTH, "with troughs deeper than {}")
@@ -63,6 +63,22 @@ def test_deep_troughs_of_a_skewed_sea_follow_rices_formula(with_the_entry, skewn
     found = PAPER.palm.recorded_waves(min_trough_depth=sigma * depths, skewness=skewness, atol=0, rtol=0.02)
     assert (found.converged == 1).all()
     np.testing.assert_allclose(found.probability, np.exp(-(u**2) / 2), rtol=0.06)
+
+
+def test_it_moves_no_argument_of_an_existing_call(request):
+    def by_place():
+        parameters = BUILT_IN["encountered_waves"].signature.parameters.values()
+        return [parameter.name for parameter in parameters if parameter.kind != parameter.KEYWORD_ONLY]
+
+    before = by_place()
+    request.getfixturevalue("with_the_entry")
+    assert "min_trough_depth" in BUILT_IN["encountered_waves"].arguments
+    assert by_place() == before
+
+
+@pytest.mark.parametrize("skewness", [-1, -0.3, 0, 0.6])
+def test_a_crests_gaussian_level_inverts_the_transform(skewness):
+    assert gaussian_level(float(transformed(np.array(9.0), skewness)), skewness) == pytest.approx(9)
 
 
 def test_the_aim_takes_what_follows_from_greatest_values():

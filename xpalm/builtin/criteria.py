@@ -55,6 +55,8 @@ IN_SPACE = _OF_ANY_WAVE | {
 }
 IN_TIME = _OF_ANY_WAVE | {"period": between("wavelength", "s", "encounter period")}
 
+_BY_PLACE = ("min_height", "min_crest", "min_steepness", "wavelength", "half_length", "period")  # never to grow
+
 
 def in_words(name: str) -> str | None:
     """The criterion of this name for a title, with {} for its value. None if it has no words of its own."""
@@ -62,8 +64,14 @@ def in_words(name: str) -> str | None:
     return None if criterion is None else criterion.words
 
 
-def declared(table: Mapping[str, Criterion]) -> dict[str, Argument]:
-    return {name: criterion.argument for name, criterion in table.items()}
+def by_place(table: Mapping[str, Criterion]) -> dict[str, Argument]:
+    """The arguments that a call may also give without their names."""
+    return {name: table[name].argument for name in _BY_PLACE if name in table}
+
+
+def by_keyword(table: Mapping[str, Criterion]) -> dict[str, Argument]:
+    """All the others. They are declared last, so that a new one moves no argument of an existing call."""
+    return {name: criterion.argument for name, criterion in table.items() if name not in _BY_PLACE}
 
 
 def limit_over(axis: str) -> Table:

@@ -30,7 +30,7 @@ from .common import (
     warned,
     with_risk,
 )
-from .criteria import IN_SPACE, IN_TIME, criteria_of, declared, limit_over
+from .criteria import IN_SPACE, IN_TIME, by_keyword, by_place, criteria_of, limit_over
 
 SKEWNESS = Argument("1", "skewness of the surface", default=None, minimum=-1.0, maximum=1.0)
 _SETTINGS = {**ACCURACY, "atol": Setting(1e-9, "error in the probability that is good enough", minimum=0, maximum=1)}
@@ -146,12 +146,13 @@ def _guessed(sea: Sea, **arguments: Any) -> dict[str, Array]:
     arguments={
         "speed": SAMPLED_SPEED,
         "side": Setting("both", "where the waves that count come from", choices=("both", "astern", "ahead")),
-        **declared(IN_SPACE),
+        **by_place(IN_SPACE),
         "duration": DURATION,
         "skewness": SKEWNESS,
         "limit": limit_over("wavelength"),
         "along": Setting("heading", _ALONG, choices=("heading", "wave")),
         **_SETTINGS,
+        **by_keyword(IN_SPACE),
     },
     outputs=danger_outputs("encountered", "speed", *IN_SPACE, "skewness") | {"skewness": USED_SKEWNESS},
     cases_per_task=4096,
@@ -165,12 +166,13 @@ def encountered_waves(sea: Sea, allotment: Allotment | None = None, **arguments:
 @estimator(
     arguments={
         "speed": replace(SAMPLED_SPEED, default=AT_REST),
-        **declared(IN_TIME),
+        **by_place(IN_TIME),
         "in_a_row": Argument("1", "number of dangerous waves in a row", default=1, minimum=1, maximum=10),
         "duration": DURATION,
         "skewness": SKEWNESS,
         "limit": limit_over("period"),
         **_SETTINGS,
+        **by_keyword(IN_TIME),
     },
     outputs=danger_outputs("recorded", "speed", *IN_TIME, "in_a_row", "skewness") | {"skewness": USED_SKEWNESS},
     cases_per_task=512,

@@ -13,8 +13,8 @@ from itertools import pairwise
 import numpy as np
 
 from ..theory.arrays import Array
-from ..theory.crests import MOST_SKEWNESS
-from ..theory.criteria import Criteria, Limit, gaussian_depth
+from ..theory.crests import MOST_SKEWNESS, gaussian_depth
+from ..theory.criteria import Criteria, Limit
 from ..theory.rates import crossing_rate
 from ..theory.sea import Sea
 

@@ -27,11 +27,24 @@ def transformed(u: Array, skewness: float | Array) -> Array:
     return (bent + c * (bent * bent - 1) + LEAST_SLOPE * (u - bent)) / np.sqrt(1 + 2 * c * c)
 
 
+def gaussian_depth(depth: float | Array, skewness: float | Array) -> Array:
+    """The u ≥ 0 for which `transformed` takes −u to a trough of this depth. Both are in standard deviations.
+
+    With c = skewness / 6, that is the root of u − c u² = depth √(1 + 2c²) − c, as far as the slope 1 − 2cu is above
+    `LEAST_SLOPE`. From there on the transform is straight.
+    """
+    c = np.asarray(skewness, float) / 6
+    lifted = np.maximum(depth * np.sqrt(1 + 2 * c * c) - c, 0)
+    with np.errstate(divide="ignore"):
+        straight_from = np.where(c > 0, (1 - LEAST_SLOPE**2) / (4 * c), np.inf)
+
+    curved = np.minimum(lifted, straight_from)
+    return 2 * curved / (1 + np.sqrt(1 - 4 * c * curved)) + (lifted - curved) / LEAST_SLOPE
+
+
 def gaussian_level(level: float, skewness: float) -> float:
-    """The u > 0 that `transformed` takes to this level."""
-    c = skewness / 6
-    lifted = level * np.sqrt(1 + 2 * c * c) + c
-    return 2 * lifted / (1 + np.sqrt(max(1 + 4 * c * lifted, 0)))
+    """The u ≥ 0 that `transformed` takes to this level. A crest is a trough of the sea upside down."""
+    return float(gaussian_depth(level, -skewness))
 
 
 def interaction(omega1: Array, omega2: Array, angle: Array, depth: float) -> Array:

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Array
-from .crests import LEAST_SLOPE
 
 
 class Wave(NamedTuple):
@@ -30,21 +29,6 @@ MOST = Wave(*[np.inf] * len(Wave._fields))
 def units_of_wave(height: float, length: float) -> Wave:
     """The unit of each field, where heights and lengths have these."""
     return Wave(height, height, height, length, length, height / length)
-
-
-def gaussian_depth(depth: Any, skewness: Any) -> Array:
-    """The u ≥ 0 for which `crests.transformed` takes −u to a trough of this depth. Both are in standard deviations.
-
-    With c = skewness / 6, that is the root of u − c u² = depth √(1 + 2c²) − c, as far as the slope 1 − 2cu is above
-    `LEAST_SLOPE`. From there on the transform is straight.
-    """
-    c = np.asarray(skewness, float) / 6
-    lifted = np.maximum(depth * np.sqrt(1 + 2 * c * c) - c, 0)
-    with np.errstate(divide="ignore"):
-        straight_from = np.where(c > 0, (1 - LEAST_SLOPE**2) / (4 * c), np.inf)
-
-    curved = np.minimum(lifted, straight_from)
-    return 2 * curved / (1 + np.sqrt(1 - 4 * c * curved)) + (lifted - curved) / LEAST_SLOPE
 
 
 class Limit(NamedTuple):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...theory.crests import gaussian_level
-from ...theory.criteria import Criteria, gaussian_depth
+from ...theory.crests import gaussian_depth, gaussian_level
+from ...theory.criteria import Criteria
 
 # These are empirical, and bear on the cost only.
 MOST_ASYMMETRY = 0.6  # see `Target`; beyond this the first order is no guide
