@@ -49,6 +49,12 @@ _RIPPLE_SIZE = 0.2  # of the density
 _RIPPLES_FADE = 4.0  # shortest wavelengths, beyond which they fall with the square of the half-length
 _RIPPLES_RESOLVED = 1.8  # how many of them one panel can hold
 
+# The waves that overtake a far faster ship are mostly kinks, much shorter than the shortest wavelength. Their density
+# has humps that one panel from zero can straddle and still look smooth. All are empirical.
+_FAR_FASTER = 10.0  # the ship's lead, as in `outrunning`
+_KINKS_RESOLVED = 0.1  # shortest wavelengths: how far a panel from zero can then be trusted to reach
+_KINKS_ERROR = 0.05  # relative, of one that reaches further
+
 # Whether a height that is rare at the last node could be common further on. All are empirical.
 _RARE_HEIGHT = 3.0  # standard deviations of H
 _HOPELESS_HEIGHT = 10.0  # likewise, even at H's largest deviation
@@ -179,7 +185,7 @@ class _Integration:
         """As (panel, speed, channel).
 
         Five nodes cannot see more than two of the cutoff's ripples, so a panel that spans more is suspect however
-        smooth it looks.
+        smooth it looks. So is a wide first panel for a far faster ship.
         """
         panels = self.panels
         value = panels.value[..., channels]
@@ -189,9 +195,11 @@ class _Integration:
         sharpness = np.minimum(ripple_wavenumber * period / _SHARP_CUTOFF, 1) ** 4
         size = _RIPPLE_SIZE * sharpness * np.minimum(_RIPPLES_FADE * period / panels.high, 1) ** 2
         aliased = size * np.clip((panels.high - panels.low) / period - _RIPPLES_RESOLVED, 0, 1) ** 2
-        return np.maximum(
-            shape_error(value, panels.variance[..., channels]), aliased[:, None, None] * value.sum(axis=1)
-        )
+
+        spans_kinks = (panels.low == 0) & (panels.high > _KINKS_RESOLVED * period)
+        has_kinks = self._integrator.lead[panels.case] > _FAR_FASTER
+        unseen = np.maximum(aliased[:, None], np.where(spans_kinks[:, None] & has_kinks, _KINKS_ERROR, 0))
+        return np.maximum(shape_error(value, panels.variance[..., channels]), unseen[..., None] * value.sum(axis=1))
 
     def rough(self, quadrature_error: Array, allowed: Array, total_is_right: Array) -> Array:
         """The (panel, speed) to halve. The estimates of error are wary, so where the total is right, only the worst.

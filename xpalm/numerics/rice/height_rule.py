@@ -22,8 +22,8 @@ def _rule(nodes: int, tail: float) -> HeightRule:
 
 
 @cache
-def exact_rule() -> HeightRule:
-    """For integrals that are results. It gives ∫ τⁿ φ(τ) dτ for n up to 3 to about 1e-4."""
+def fine_rule() -> HeightRule:
+    """For integrals that are results. It gives ∫ τⁿ φ(τ) dτ for n up to 4 to about 1e-4."""
     return _rule(8, 15.0)
 
 

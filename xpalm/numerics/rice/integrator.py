@@ -10,7 +10,7 @@ from ..lines import Lines
 from . import outrunning
 from .channels import Channels
 from .crossing_rule import half_rules
-from .height_rule import exact_rule, rough_rule
+from .height_rule import fine_rule, rough_rule
 from .kernel import run_jobs
 from .records import Jobs, Seas, Settings, Totals
 from .rounds import Estimate, Round
@@ -79,19 +79,20 @@ class Integrator:
     @cached_property
     def first_refinements(self) -> Array:
         """As (case, speed)."""
-        return outrunning.first_refinements(self._lead)
+        return outrunning.first_refinements(self.lead)
 
     @cached_property
     def _velocity(self) -> outrunning.Velocity:
         return outrunning.Velocity.of(self.lines, self.sea)
 
     @cached_property
-    def _lead(self) -> Array:
+    def lead(self) -> Array:
+        """As (case, speed): see `outrunning`."""
         return np.zeros(self.speeds.shape) if self.in_space else self._velocity.lead(self.speeds)
 
     @cached_property
     def _guides(self) -> outrunning.Guides:
-        return outrunning.guides(self._velocity, self._lead)
+        return outrunning.guides(self._velocity, self.lead)
 
     @cached_property
     def _seas(self) -> Seas:
@@ -171,7 +172,7 @@ class Integrator:
             crowding=1.0,
             tolerance=self.rtol * _PART_FOR_CROSSINGS,
             rules=half_rules(),
-            height_rule=rough_rule() if asked.only_densities else exact_rule(),
+            height_rule=rough_rule() if asked.only_densities else fine_rule(),
             sobol=sobol_table(),
         )
 
@@ -181,7 +182,7 @@ class Integrator:
         log_length = np.log(jobs.half_length / self.typical_length[jobs.case])
         order = np.argsort(np.abs(log_length - _LIKELIEST), kind="stable")
 
-        crowding = outrunning.crowding(self._lead[jobs.case])
+        crowding = outrunning.crowding(self.lead[jobs.case])
         for own in np.unique(crowding):
             batches = np.ascontiguousarray(np.where(crowding == own, jobs.batches, 0))
             own_order = order[batches[order].any(axis=1)]
