@@ -9,6 +9,9 @@ One on the trough's depth would be
         Argument("m", "least depth of a dangerous wave's trough", default=0.0, sign="non-negative"),
         "with troughs deeper than {}",
     ),
+
+Users find it only if the method's docstring in `accessor` names it. Where it can contradict another criterion, the
+answer is 0; `whole._check` can refuse that instead.
 """
 
 from collections.abc import Callable, Mapping

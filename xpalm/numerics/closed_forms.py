@@ -24,7 +24,7 @@ _log = logging.getLogger("xpalm")
 _has_failed = False
 
 
-def _compiled_or_plain(compiled: Callable[[], Array], plain: Callable[[], Array]) -> Array:
+def _compiled_or_plain(compiled: Callable[[], Array], fallback: Callable[[], Array]) -> Array:
     """The plain version takes over for good if LLVM fails. That is not so much slower as to need a warning."""
     global _has_failed
     if not _has_failed:
@@ -35,7 +35,7 @@ def _compiled_or_plain(compiled: Callable[[], Array], plain: Callable[[], Array]
                 raise
             _has_failed = True
             _log.debug("The closed forms do without their kernels.", exc_info=True)
-    return plain()
+    return fallback()
 
 
 def _compiled_sums(density: Array, radial: Array, harmonics: plain.Harmonics) -> Array:
@@ -95,7 +95,8 @@ def _compiled_rates(law: Overtaking, speed: Array, room: Array | None) -> Array:
 def overtaking_rate(sea: Sea, speed: Array, level: Array, room: Array | None = None) -> Array:
     """As `theory.rates.overtaking_rate`. The kernel is for a sweep, in which every sea has every speed.
 
-    The result is written into `room` where that is given and suits the kernel, which saves copying it there.
+    `speed` and `level` broadcast against the sea. The result is written into `room` where that is given and suits
+    the kernel, which saves copying it there.
     """
     law = Overtaking.of(sea, level)
     seas = law.centre.shape

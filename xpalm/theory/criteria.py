@@ -86,6 +86,7 @@ class Criteria(NamedTuple):
         return self._replace(least=self.least._replace(**raised), most=most)
 
     def at_most(self, **fields: Any) -> "Criteria":
+        """With these fields of a `Wave` bounded from above as well. Here inf is no bound, and 0 is one."""
         lowered = {name: np.minimum(getattr(self.most, name), value) for name, value in fields.items()}
         return self._replace(most=self.most._replace(**lowered))
 

@@ -1,6 +1,7 @@
 """The Rice integrals of the paper's Theorems 7.2 and 7.4, fast. `theory.rice` has them plainly.
 
-Importing this package imports Numba.
+The paper is S. Åberg, I. Rychlik and M. R. Leadbetter, *Palm distributions of wave characteristics in encountering
+seas*, and numbers in brackets are its equations. Importing this package imports Numba.
 
 What is computed
 ----------------
@@ -14,6 +15,9 @@ through the mean level at a *crossing* y between them:
                    −a       y `-._ | +a             H = W(−a) − W(a)     height; u − w
                                   `•-'              M = (W(−a) + W(a))/2  mid-level; (u + w) / 2
                                  trough
+
+In the paper, the crest has the height u and lies r = a + y before the crossing. The trough has the height w < 0, and
+lies s = a − y after it.
 
 The joint density of half-length and height is (7.7) in space, or (7.12) for a ship at the speed v, integrated over y:
 
@@ -56,6 +60,8 @@ is a product of three lines in τ. This cubic, times the normal density φ(τ) a
 sample's estimate of the density at *every* height. Its integrals over τ give probabilities and means. Sixteen samples
 go this way side by side, and all speeds share z and the costly product of R z with the profile's coefficients.
 
+The constant factors that the samples leave out are listed in `crossing`.
+
 Terms, which are also the names of axes
 ---------------------------------------
 sea          One record along one heading: a row of `lines.Lines`.
@@ -63,6 +69,7 @@ case         One sea with one set of criteria. All its speeds and heights are co
 job          One case at one half-length.
 point        A place between crest and trough where the slope's sign is tested. They are evenly spaced.
 fall, rise   −W_x and W_t.
+λij          The spectral moment ∫ kⁱ ωʲ dS, with k the wavenumber along the heading.
 ripples      A length, in radians of the ripple wavenumber (λ60 / λ20)^¼, which tells how fast the slope bends.
 column       One of the terms that every variable is linear in: τ, a constant, or one normal.
 lane         One of the 16 numbers of a vector. In `sampling` a lane is a sample, and in `exponential_tilting` a speed.

@@ -6,7 +6,13 @@ and the rise at the crossing; `variables_of` names them. Each is
     conditioned[TAU] × τ + conditioned[CONSTANT] + Σ conditioned[column] × x[column],
 
 with the sum from FIRST_NORMAL on. τ is the height, in its standard deviations given the crossing. τ and the x are
-independent standard normals.
+independent standard normals. The columns keep their places, so that all is done within one matrix:
+
+    column    before        with the height free                        with both extrema given
+    0         HEIGHT        TAU                                         TAU, which is all 0
+    1         MID_LEVEL     eliminated by W(y) = 0; then CONSTANT, 0    CONSTANT
+    2         OPEN_RISE     FIRST_NORMAL                                FIRST_NORMAL
+    3         FIRST_SHAPE   a normal                                    eliminated by W(y) = 0, and left at 0
 """
 
 import math
@@ -18,7 +24,7 @@ from ..compiled.lanes import minimum
 from ..compiled.rows import add_scaled
 from .factorisation import ELEVATION, FALL, FIRST_SHAPE, HEIGHT, MID_LEVEL, OPEN_RISE, RISE
 
-# The columns after conditioning. They take the places of `factorisation`'s, so that all is done within one matrix.
+# The columns after conditioning.
 TAU = HEIGHT
 CONSTANT = MID_LEVEL
 FIRST_NORMAL = OPEN_RISE

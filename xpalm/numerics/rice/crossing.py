@@ -2,9 +2,14 @@
 
 It evaluates what `theory.rice.given_distances` does. The term is
 
-    the rule's weight × Gaussian density of the conditions × det R × the samples' mean,
+    the rule's weight × the Gaussian density of the conditions              `_condition`
+    × the sizes that the weight's three factors were divided by             `add_crossing`
+    × det R, of the likelihood ratio                                        `expectation_propagation.fill_root`
+    × exp(−|centre|² / 2), of the likelihood ratio                          `tally.add_term`
+    × φ at the channel's own τ, and the change from τ to metres             `tally.prepare_for_heights`
+    × the samples' mean                                                     `sampling.sample`
 
-times the sizes that the weight's three factors were divided by to keep them within single precision's range.
+Only the last is in single precision. The others are kept out of it, because they could leave its range.
 """
 
 import math
@@ -153,18 +158,18 @@ def _condition(jobs: Jobs, job: Job, extrema_given: bool, room: Room, crossing: 
     deviations = job.deviations
     profile = job.profile.coefficients
     # The end slopes are the sum and the difference of their even and odd parts, which halves their density at 0.
-    level_ends = 1 / (4 * math.pi * deviations.even_slope * deviations.odd_slope)
+    zero_end_slopes = 1 / (4 * math.pi * deviations.even_slope * deviations.odd_slope)
 
     if extrema_given:
         height = jobs.lowest_height[job.number] / deviations.height
         mid_level = jobs.mid_level[job.number] / deviations.mid_level
         density = given_both_extrema(profile, room.at_crossing, height, mid_level, room.spare_row, room.conditioned)
-        return level_ends * density / (
+        return zero_end_slopes * density / (
             deviations.height * deviations.mid_level
         ), TAU_OF_GIVEN_EXTREMA / jobs.lowest_height[job.number]
 
     density, stretch = given_crossing(profile, room.at_crossing, room.spare_row, room.conditioned)
-    return level_ends * density * job.a * room.weights[crossing], stretch / deviations.height
+    return zero_end_slopes * density * job.a * room.weights[crossing], stretch / deviations.height
 
 
 @step

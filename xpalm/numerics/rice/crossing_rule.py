@@ -1,4 +1,7 @@
-"""The quadrature over the crossing's place y, between the middle and the trough. The integrand is even in y.
+"""The quadrature over the crossing's place y, between the middle and the trough.
+
+The integrand is even in y, for a ship too: a Gaussian sea is as likely as −W(−y, −t), which exchanges crest and trough
+and keeps both W_x and W_t.
 
 High or regular waves cross close to the middle, and waves that overtake a faster ship cross close to an extremum. So
 the Gauss-Legendre nodes t are graded towards both ends, by the change of variable

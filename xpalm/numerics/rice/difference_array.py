@@ -75,7 +75,7 @@ def new_differences(heights: Array, members: int) -> Differences:
 
 
 @inlined
-def _first_above(differences: Differences, level: float, cell: float) -> int:
+def _first_above(differences: Differences, level: float, cell: float) -> np.uint32:
     """The number of the first height above a `level` in this `cell`. The table gives one at or just before it."""
     # Numba would test a signed index for being negative, which is much of the time here.
     height = np.uint32(differences.heights_below[np.uint32(np.int32(cell))])

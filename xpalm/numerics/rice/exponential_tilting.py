@@ -2,6 +2,7 @@
 
 Tilting a standard normal density by exp(λ u) shifts it by λ along u's direction. Each site gets such a *pull* λ ≥ 0,
 close to the shift in the mean that the site alone would cause, given the others. Gauss-Seidel sweeps find the pulls.
+No λ in this file is a spectral moment.
 
 Any centre leaves the estimate unbiased. And any pulls give a Chernoff bound on it, since 1{u > 0} ≤ exp(λu) for a sign,
 and u⁺ ≤ exp(λu) / (eλ) for each of the weight's three factors:

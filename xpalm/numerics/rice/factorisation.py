@@ -5,7 +5,9 @@ With W(y) = Σ amplitude × (ξ cos ky + η sin ky) over the spectral nodes, the
     −W_x(y) = Σ amplitude × k × (−η cos ky + ξ sin ky).
 
 Its *even* part in y holds only the η, and its *odd* part only the ξ. So the two are independent, and are factorised
-apart. A Gaussian variable is held as its *features*: its coefficients on the η or on the ξ, along the axis `node`. The
+apart. These are the parities of the slope: those of the surface itself, which `sampler` goes by, are the opposite.
+
+A Gaussian variable is held as its *features*: its coefficients on the η or on the ξ, along the axis `node`. The
 covariance of two variables is the dot product of their features. Gram-Schmidt on features conditions one variable on
 others without forming covariances, whose differences would lose every digit for short waves.
 
@@ -69,7 +71,7 @@ class Deviations(NamedTuple):
 
 
 class Profile(NamedTuple):
-    """What must be positive for the surface to fall all the way from a crest to a trough, given level ends.
+    """What must be positive for the surface to fall all the way from a crest to a trough, given zero slopes at both.
 
     At the first point that is −W_xx(−a), at the last W_xx(a), and between them the fall. Only the signs of the falls
     matter, so each point's variable is scaled to a variance of about 1.
@@ -221,6 +223,9 @@ def _deepen_dips(coefficients: Array) -> None:
     Where the fall dips between points h apart, the nearest of them is a uniform distance d < h / 2 from the bottom.
     So it is too high by ½ curvature × E[d²] = curvature × h² / 24. Without this correction too many profiles would
     pass as falling throughout, by a part that is of the order of h².
+
+    The points hold the fall over its standard deviation. That has the same sign, and is smooth up to the ends too,
+    where both vanish and their ratio tends to the scaled curvature.
     """
     for column in range(coefficients.shape[0]):
         before = coefficients[column, 0]

@@ -65,5 +65,5 @@ class Totals(NamedTuple):
 
     value: Array  # (job, speed, channel)
     variance: Array  # of each value's error
-    standard_height: Array  # (job,): the lowest height, in standard deviations of H between two level points
+    standard_height: Array  # (job,): the lowest height, in standard deviations of H given zero slopes at both ends
     largest_term: Array  # (case, speed): the largest weight × mass so far, with `in_integral`

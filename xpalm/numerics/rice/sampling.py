@@ -66,7 +66,7 @@ class Samples(NamedTuple):
     """Room for the sampling."""
 
     forms: _Forms
-    factors: Array  # (bound,): see `_fill_forms`
+    bound_scales: Array  # (bound,): see `_fill_forms`
     shifts: Array  # (column,): see `sobol.draw`
     normals: Array  # (column, sample): of the batch in hand; first z, and then R z
 
@@ -108,7 +108,7 @@ def new_samples(columns: int, points: int, members: int, channels: int, heights:
     )
     return Samples(
         forms=forms,
-        factors=vector(bounds),
+        bound_scales=vector(bounds),
         shifts=integers(columns),
         normals=singles(columns, WIDTH),
         differences=new_differences(heights, members),
@@ -117,8 +117,8 @@ def new_samples(columns: int, points: int, members: int, channels: int, heights:
 
 
 @helper
-def _fill_forms(conditioned: Array, extrema_given: bool, factors: Array, forms: _Forms) -> None:
-    """Fills `coefficients` and `is_lower`. `factors` is room for what each variable is multiplied by.
+def _fill_forms(conditioned: Array, extrema_given: bool, bound_scales: Array, forms: _Forms) -> None:
+    """Fills `coefficients` and `is_lower`. `bound_scales` is room for what each variable is multiplied by.
 
     A variable α τ + β is positive where τ is above −β / α if α > 0, and below that if α < 0.
 
@@ -133,11 +133,11 @@ def _fill_forms(conditioned: Array, extrema_given: bool, factors: Array, forms: 
     for bound in range(bounds):
         slope = 1.0 if extrema_given else conditioned[TAU, bound]
         forms.is_lower[bound] = slope >= 0
-        factors[bound] = -1 / (maximum(slope, _LEAST_SLOPE) if slope >= 0 else minimum(slope, -_LEAST_SLOPE))
+        bound_scales[bound] = -1 / (maximum(slope, _LEAST_SLOPE) if slope >= 0 else minimum(slope, -_LEAST_SLOPE))
 
     for column in range(conditioned.shape[0]):
         for bound in range(bounds):
-            coefficients[column, bound] = conditioned[column, bound] * factors[bound]
+            coefficients[column, bound] = conditioned[column, bound] * bound_scales[bound]
         coefficients[column, bounds + _CREST] = conditioned[column, variables.crest]
         coefficients[column, bounds + _TROUGH] = conditioned[column, variables.trough]
         coefficients[column, bounds + _FALL] = conditioned[column, variables.fall]
@@ -317,10 +317,10 @@ def sample(
     """
     keep_small()
     forms, normals, sums = room.forms, room.normals, room.sums
-    _fill_forms(conditioned, settings.extrema_given, room.factors, forms)
+    _fill_forms(conditioned, settings.extrema_given, room.bound_scales, forms)
     _evaluate_at_centres(forms, proposal.centre)
 
-    channels = tally.factors.size
+    channels = tally.channel_scales.size
     first_tail = FIRST_DENSITY + tally.taus.size
     with_tails = channels > first_tail
     taus = tally.taus

@@ -60,6 +60,7 @@ class Guide(NamedTuple):
 
 @inlined
 def is_factor(site: int) -> bool:
+    """Of a site from FIRST_CONDITION on: whether the weight has it as a factor, and not only its sign."""
     return site <= TROUGH
 
 

@@ -1,6 +1,6 @@
 """A few sinusoids that stand for the whole spectrum over a short distance.
 
-Every covariance is an integral over the wavenumber k of the spectrum times cos(k y) or sin(k y), with |y| up to the
+Every covariance is an integral over the wavenumber k of the spectrum times cos(k × lag), for lags up to the
 half-length. A composite Gauss rule for the spectrum as weight function does those with far fewer nodes than there are
 bins. The bins are gathered into panels, and each panel gets the two-point rule that keeps its first four moments.
 """
@@ -114,7 +114,7 @@ def spectral_nodes(
     variance, flux, progress, top
         One sea's row of `Seas`.
     reach
-        The largest |y| at which the nodes will be used, in m.
+        The largest |y| at which the nodes will be used, in m. The longest lag is twice that.
     fineness
         The number of panels is in proportion to it.
     """

@@ -22,31 +22,31 @@ def _normal_density(tau: float) -> float:
 
 @helper
 def prepare_for_heights(lowest_tau: float, heights: Array, tau_per_metre: float, tally: Tally) -> None:
-    """Fills `taus` from the `heights`, and `factors` with what `sample` leaves out of each channel.
+    """Fills `taus` from the `heights`, and `channel_scales` with what `sample` leaves out of each channel.
 
     That is φ at the channel's own τ, and the change from τ to metres.
     """
     keep_small()
-    factors = tally.factors
-    factors[MASS] = _normal_density(lowest_tau)
-    factors[HEIGHT_MOMENT] = factors[MASS] / tau_per_metre
+    channel_scales = tally.channel_scales
+    channel_scales[MASS] = _normal_density(lowest_tau)
+    channel_scales[HEIGHT_MOMENT] = channel_scales[MASS] / tau_per_metre
 
     first_tail = FIRST_DENSITY + heights.size
-    with_tails = factors.size > first_tail
+    with_tails = channel_scales.size > first_tail
     for height in range(heights.size):
         tau = minimum(heights[height] * tau_per_metre, _HIGHEST_TAU)
         normal = _normal_density(tau)
         tally.taus[height] = tau
-        factors[FIRST_DENSITY + height] = normal * tau_per_metre
+        channel_scales[FIRST_DENSITY + height] = normal * tau_per_metre
         if with_tails:
-            factors[first_tail + height] = normal
+            channel_scales[first_tail + height] = normal
 
 
 @inlined
 def prepare_for_given_extrema(tally: Tally) -> None:
-    """The one density needs no factor here: `conditioning` gives the Gaussian density of its height."""
+    """The one density needs no scale here: `conditioning` gives the Gaussian density of its height."""
     tally.taus[0] = TAU_OF_GIVEN_EXTREMA
-    tally.factors[FIRST_DENSITY] = 1.0
+    tally.channel_scales[FIRST_DENSITY] = 1.0
 
 
 @helper
@@ -65,7 +65,7 @@ def add_term(
     scale *= math.exp(-centre_squared / 2)  # the part of the likelihood ratio that `sample` leaves out
 
     means = tally.means[member * REPLICATES :]
-    for channel in range(tally.factors.size):
+    for channel in range(tally.channel_scales.size):
         mean = 0.0
         for replicate in range(REPLICATES):
             mean += means[replicate, channel] / REPLICATES
@@ -73,9 +73,9 @@ def add_term(
         for replicate in range(REPLICATES):
             variance_of_mean += (means[replicate, channel] - mean) ** 2 / (REPLICATES * (REPLICATES - 1))
 
-        factor = scale * tally.factors[channel]
-        value[channel] += factor * mean
-        variance[channel] += factor * factor * variance_of_mean
+        channel_scale = scale * tally.channel_scales[channel]
+        value[channel] += channel_scale * mean
+        variance[channel] += channel_scale * channel_scale * variance_of_mean
         if channel == MASS:
-            tally.masses[member, crossing] = factor * mean
-            tally.mass_variances[member, crossing] = factor * factor * variance_of_mean
+            tally.masses[member, crossing] = channel_scale * mean
+            tally.mass_variances[member, crossing] = channel_scale * channel_scale * variance_of_mean

@@ -35,7 +35,7 @@ class Tally(NamedTuple):
 
     # For the crossing in hand.
     taus: Array  # (height,): the heights at which the density is wanted, standardised
-    factors: Array  # (channel,): what the samples' means must be multiplied by
+    channel_scales: Array  # (channel,): what the samples' means must be multiplied by
     means: Array  # (member × replicate, channel)
 
     # As (member, crossing): each crossing's term in the sum for the mass, from which the rule's error is judged.
@@ -71,7 +71,7 @@ def new_proposal(columns: int) -> Proposal:
 def new_tally(members: int, heights: int, channels: int) -> Tally:
     return Tally(
         taus=vector(heights),
-        factors=vector(channels),
+        channel_scales=vector(channels),
         means=doubles(members * REPLICATES, channels),
         masses=doubles(members, MOST_NODES),
         mass_variances=doubles(members, MOST_NODES),

@@ -17,6 +17,13 @@ The Palm weight is (v W_x + W_t)⁺ over the denominator. There is one line, wit
 measured along its own direction. Any q that is nowhere 0 leaves this unbiased. So the choice of q changes the cost, and
 how soon the stated error can be trusted, but not the mean.
 
+A wave from ahead rises at the ship, W_x > 0. A Gaussian sea is as likely as its mirror image W(−x, −t), in which that
+wave falls, and v W_x + W_t has the other sign. So only profiles that fall are drawn. With a = v W_x + W_t, their weight
+is a⁺ for the waves from astern, (−a)⁺ for those from ahead, and |a| for both sides.
+
+Two approximations remain. The noise comes from a table of quantiles that ends at ±4.3, where q takes it as exactly
+normal; that leaves out 1.5e-5 of each normal. And the exponents in q are clipped, far from where waves count.
+
 The steps
 ---------
 1. `probabilities` gathers what can share its samples into one `question`.
@@ -54,7 +61,8 @@ normal      one element of z
 lane, batch the kernel works on a batch of 16 samples at once, with one in each lane of a vector
 cycle       32 batches, in which each component of the mixture has a fixed number of slots
 unclosed    a wave is so if its profile ends before it does
-rarity      |z|² / 2 = log φ(0) / φ(z), at the likeliest z that gives a wave that counts
+rarity      |z|² / 2 = log φ(0) / φ(z), at the likeliest design point. exp(−rarity) is roughly the waves' chance, so the
+            kernel takes it as its unit for φ / q, which keeps that within the range of single precision
 proportion  a component's weight in the mixture
 
 Units and signs
@@ -62,12 +70,12 @@ Units and signs
 A question is in SI. Within a stratum, heights are in standard deviations σ of the surface, lengths in steps of the
 grid, and times in seconds. In a record in time, read time for length and angular frequency for wavenumber.
 
-A wave from ahead is the mirror image of one from astern, so only profiles that fall at the ship count. Points are
-numbered against the direction of the line, so that the crest is at a positive one:
+Points are numbered against the direction of the line, so that the crest is at a positive one:
 
     x of the theory     −   <-------------  0  ------------->   +
                             crest          ship         trough
     point               +n, ..., +2, +1     0    −1, −2, ..., −n
+    in a record         later                       earlier
 
 A constant that is called empirical has no derivation. Its comment says whether it bears on the cost or the accuracy.
 """

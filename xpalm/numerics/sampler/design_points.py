@@ -6,7 +6,8 @@ In structural reliability that is the *design point* of the shape. The steps are
 2. Take them likeliest first. Write each as `shape_conditions`, and solve the `quadratic_programme`.
 3. Keep those that are not much rarer than the best, and that lie apart from each other.
 
-A shape's *cost* is roughly −2 log of its chance. Any design points leave the estimate unbiased.
+A shape's *cost* is roughly −2 log of its chance, so about twice its rarity. It has nothing to do with time.
+Any design points leave the estimate unbiased.
 """
 
 import math

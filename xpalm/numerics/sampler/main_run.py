@@ -80,7 +80,8 @@ def _as_it_stands(sampler: Sampler, run: Run, estimate: Estimate, has_enough_sam
     is_closed = estimate.unclosed <= sampler.most_unclosed
     can_grow = any(stratum.grid.can_grow for stratum in sampler.strata)
 
-    # Where no wave was found, the likeliest wave's own chance is all that is known.
+    # Where no wave was found, the chance of the likeliest design point stands in. That is a loose bound, and can be far
+    # too high: a design point meets only those conditions of the criteria that are linear.
     error = np.where(estimate.value > 0, np.hypot(estimate.error, rule_error), np.exp(-sampler.rarity))
     return Answer(
         estimate.value,

@@ -73,6 +73,7 @@ def _size_and_mean(view: View) -> tuple[Array, Array]:
     least_variance = _LEAST_VELOCITY_VARIANCE * rise_variance / slope_variance
     spread = np.sqrt(np.maximum(rise_variance / slope_variance - centre**2, least_variance))
 
+    # `mean_excess` is 2 E[(V − v)⁺]. The two sides add up to √((v − centre)² + spread²).
     astern = mean_excess(view.speeds - centre, spread) / 2
     ahead = mean_excess(centre - view.speeds, spread) / 2
     asked = {"astern": astern, "ahead": ahead, "both": astern + ahead}[view.side]

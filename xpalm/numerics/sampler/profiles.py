@@ -8,6 +8,8 @@ With R the correlation of the surface, and given W(0) = 0,
 
     cov(E(i), E(j)) = (R(i − j) + R(i + j)) / 2 − R(i) R(j),        cov(P(i), P(j)) = (R(i − j) − R(i + j)) / 2.
 
+These are the parities of the surface; `rice` goes by those of its slope, which are the opposite.
+
 The fall, the rise and the slope across the line are all independent of E, so they go with P. Heights are in standard
 deviations σ of the surface, and lengths in steps of the grid.
 """

@@ -53,10 +53,10 @@ class Target(NamedTuple):
 
 
 def _box(criteria: Criteria, skewness: float) -> Target:
-    """A target has no greatest height, crest, depth or steepness, since those alone make no wave very rare.
+    """A target has no greatest height, crest, depth or steepness, so those are not aimed at by themselves.
 
-    Together with a least value they can. So the target takes the bounds that follow from height = crest + depth and
-    from height = steepness × half-length.
+    Where one alone makes waves rare, the answer is right but slow, and may not converge. Together with a least value
+    they do give bounds to aim at, by height = crest + depth and by height = steepness × half-length.
     """
     least, most = criteria.least, criteria.most
     crest = least.crest
