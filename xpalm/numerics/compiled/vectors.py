@@ -1,4 +1,4 @@
-"""Pieces of LLVM code for vectors of any length, which the intrinsics of this package are built from."""
+"""Pieces of LLVM code for vectors of any length, which the intrinsics and `without_numba` are built from."""
 
 from typing import Any
 

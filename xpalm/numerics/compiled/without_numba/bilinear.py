@@ -22,10 +22,10 @@ import numpy as np
 from llvmlite import ir
 
 from ..failures import blamed_on_the_compiler
-from .building import DOUBLE, INDEX, Array, compiled, load, loop, repeated
+from ..vectors import FUSED, repeated
+from .building import DOUBLE, INDEX, Array, compiled, load, loop
 
 _TILE = 8  # columns. In double precision, the sums of five kinds then fill ten of AVX2's sixteen registers
-_MAY_FUSE = ["contract"]  # a product with the sum that takes it
 
 
 class Forms(NamedTuple):
@@ -84,8 +84,8 @@ def _emit_tile(builder: Any, shape: _Shape, pointers: _Pointers, first: int, wid
         by_kind = []
         for kind, earlier in enumerate(so_far):
             weight = load(builder, pointers.row_weights, builder.add(row, INDEX(kind * shape.rows)), stored.element)
-            product = builder.fmul(repeated(builder, weight, width), elements, flags=_MAY_FUSE)
-            by_kind.append(builder.fadd(earlier, product, flags=_MAY_FUSE))
+            product = builder.fmul(repeated(builder, weight, stored), elements, flags=FUSED)
+            by_kind.append(builder.fadd(earlier, product, flags=FUSED))
 
         for variable, value in zip([*so_far, largest_so_far], [*by_kind, largest], strict=True):
             variable.add_incoming(ir.Constant(variable.type, None), before)
@@ -116,8 +116,8 @@ def _emit_forms(builder: Any, shape: _Shape, pointers: _Pointers) -> tuple[list[
         for form, kind in enumerate(shape.kinds):
             offset = INDEX(form * shape.columns + first)
             weights = load(builder, pointers.column_weights, offset, by_kind[kind].type)
-            product = _filled_up(builder, builder.fmul(by_kind[kind], weights, flags=_MAY_FUSE))
-            forms[form] = builder.fadd(forms[form], product, flags=_MAY_FUSE)
+            product = _filled_up(builder, builder.fmul(by_kind[kind], weights, flags=FUSED))
+            forms[form] = builder.fadd(forms[form], product, flags=FUSED)
 
     totals = [_reduced(builder, form, builder.fadd) for form in forms]
     return totals, _reduced(builder, largest, lambda a, b: _larger(builder, a, b))

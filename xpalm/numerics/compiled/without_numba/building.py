@@ -42,11 +42,6 @@ def load(builder: Any, start: Any, offset: Any, kind: Any) -> Any:
     return builder.load(pointer, align=4, typ=kind)
 
 
-def repeated(builder: Any, number: Any, width: int) -> Any:
-    vector = builder.insert_element(ir.Constant(ir.VectorType(number.type, width), None), number, INDEX(0))
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(ir.IntType(32), width), None))
-
-
 def compiled(module: Any) -> Callable[..., None]:
     """The module's first function, for this processor. It runs without the GIL.
 

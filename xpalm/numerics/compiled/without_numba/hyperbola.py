@@ -14,7 +14,8 @@ import numpy as np
 from llvmlite import ir
 
 from ..failures import blamed_on_the_compiler
-from .building import DOUBLE, INDEX, Array, compiled, load, loop, repeated
+from ..vectors import repeated
+from .building import DOUBLE, INDEX, Array, compiled, load, loop
 
 WIDTH = 8  # hyperbolas at a time: one vector of AVX-512, and two of AVX2
 _VECTOR = ir.VectorType(DOUBLE, WIDTH)
@@ -54,7 +55,7 @@ def _kernel() -> Callable[..., None]:
     vectors = builder.udiv(builder.add(count, INDEX(WIDTH - 1)), INDEX(WIDTH))
     last_start = builder.sub(builder.add(first, count), INDEX(WIDTH))
     with loop(builder, point_count) as i:
-        point = repeated(builder, load(builder, points, i, DOUBLE), WIDTH)
+        point = repeated(builder, load(builder, points, i, DOUBLE), _VECTOR)
         row = builder.gep(values, [builder.mul(i, row_stride)])
         with loop(builder, vectors) as vector:
             # The last vector ends with the stretch, and so may overlap the one before.
