@@ -20,7 +20,8 @@ def announce_compiling(will_be_cached: bool) -> None:
         return
     if will_be_cached:
         _log.warning(
-            "xpalm is compiling its kernels, which can take half a minute. This happens once: they are cached."
+            "xpalm is compiling its kernels, which can take half a minute. This happens once for whole waves, and "
+            "once for the paper's integrals: they are cached."
         )
     else:
         _log.warning(
