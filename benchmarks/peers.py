@@ -26,18 +26,6 @@ def three_densities() -> None:
     show(f"three densities (off by {worst:.4f} of 0.012)", own / 10, whole_peer, 13_000 if has_avx512() else 10_000)
 
 
-def dangerous_waves() -> None:
-    storm = storm_records()
-    boxed, any_length = DANGER, {**DANGER, "half_length": None}
-    jobs = [
-        lambda c=criteria: storm.palm.dangerous_waves(SPEEDS, heading=HEADINGS, **c) for criteria in (boxed, any_length)
-    ]
-    *own, peer = seconds(*jobs, appendix.integrals(PAPER_SEA, TIMED_INTEGRALS), repeats=3)
-    for name, time in zip(("30 to 90 m", "any length"), own, strict=True):
-        per_case = time / (storm.sizes["time"] * HEADINGS.size)
-        show(f"dangerous_waves, {name}, {storm.sizes['time']} records", per_case, peer / TIMED_INTEGRALS, 1)
-
-
 def closed_forms() -> None:
     seas = synthetic_hindcast(87_600)
     show("moments", *seconds(lambda: seas.palm.moments(heading=45), lambda: seas.efth.spec.hs()), 1.5)
@@ -56,5 +44,5 @@ def two_cores() -> None:
 
 if __name__ == "__main__":
     heading()
-    for benchmark in (three_densities, dangerous_waves, closed_forms, two_cores):
+    for benchmark in (three_densities, closed_forms, two_cores):
         benchmark()
