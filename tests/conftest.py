@@ -76,6 +76,7 @@ def command(tmp_path, monkeypatch):
         result = CliRunner().invoke(main, line.split() if isinstance(line, str) else list(map(str, line)))
         assert result.exit_code == status, result.output
         assert "Traceback" not in result.output
+        assert "could not be put into words" not in result.output
         return result.output
 
     return run
@@ -95,11 +96,15 @@ QUICK = {
     "test_table_body",
     "test_limit_curves",
     "test_pool_keyword",
+    "test_reports",
 }
 # Slow cases of those modules, which ask nothing of a dependency that the others do not.
 NOT_QUICK = (
     "test_any_estimator[spatial_",  # each has a twin for a ship, with the same figure
     "test_every_format_holds_the_librarys_result_and_can_be_drawn[True-csv]",
+    "test_a_page_stays_small",
+    "test_the_python_on_a_page",
+    "test_design_levels_from_python",
     "test_the_mean_skewness_of_many_records",
     "test_a_narrow_dip_in_a_limit_is_not_missed",
     "test_a_record_that_holds_far_more_than_its_guess_gets_the_directions_that_it_needs",

@@ -68,6 +68,8 @@ def test_the_demo(environment, tmp_path):
     assert "Dangerous waves per hour" in said
     assert str(tmp_path / "xpalm-demo") in said
     assert len(list(tmp_path.glob("xpalm-demo/*.png"))) == 4
+    assert "Safest course" in said
+    assert "Safest course" in (tmp_path / "xpalm-demo/report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("environment", ["wheel"], indirect=True)

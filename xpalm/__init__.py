@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from .builtin.common import HALF_LENGTH, HEIGHT
     from .climate.comparison import compare
     from .climate.design.levels import design_level
+    from .reports import report
     from .theory.slepian import SlepianModel, normal_rayleigh_pdf, normal_rayleigh_sf, slepian_model
 
 # These would bring in matplotlib or SciPy, which are slow to import.
@@ -39,6 +40,7 @@ _ON_FIRST_USE = {
     "plot": ".plot",
     "compare": ".climate.comparison",
     "design_level": ".climate.design.levels",
+    "report": ".reports",
     "testing": ".testing",
     "reading": ".reading",
     **dict.fromkeys(["HALF_LENGTH", "HEIGHT"], ".builtin.common"),
@@ -90,6 +92,7 @@ __all__ = [
     "plot",
     "reading",
     "register",
+    "report",
     "return_level",
     "slepian_model",
     "standard_error",

@@ -124,6 +124,14 @@ def estimators() -> Estimators:
     return Estimators()
 
 
+def estimator_of(result: Any) -> Estimator | None:
+    """The one that made a result. None where it is not installed, as a stored result's may not be."""
+    try:
+        return estimators()[str(result.attrs.get("estimator"))]
+    except (KeyError, PluginError):
+        return None
+
+
 def register(estimator: Estimator) -> Estimator:
     """Makes an estimator a method of `ds.palm` in this process. Registering its name again replaces it.
 

@@ -15,18 +15,26 @@ from .info import info
 from .plotting import plot
 from .spelling import for_this_command
 from .sweep import sweep
+from .transcript import transcript
 
 
 class _Commands(click.Group):
     """Turns refusals into one line and exit status 1, and warnings into one line each. Both name flags."""
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        transcript(ctx).arguments = list(args)
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         shown: set[str] = set()
+        told = transcript(ctx)
 
-        def show(message: Warning | str, *details: Any) -> None:
+        def show(message: Warning | str, category: type[Warning], *details: Any) -> None:
             if str(message) not in shown:
                 shown.add(str(message))
-                click.echo(f"Warning: {for_this_command(ctx, str(message))}", err=True)
+                told.warnings.append(words := for_this_command(ctx, str(message)))
+                told.of_the_library += [str(message)] if issubclass(category, PalmWarning) else []
+                click.echo(f"Warning: {words}", err=True)
 
         with warnings.catch_warnings():
             warnings.showwarning = show  # type: ignore[assignment]
@@ -57,7 +65,7 @@ def main(traceback: bool) -> None:
     "-o", "--output", type=click.Path(file_okay=False, path_type=Path), default="xpalm-demo", show_default=True
 )
 def demo(output: Path) -> None:
-    """Sweep a synthetic storm, and draw the paper's figures."""
+    """Sweep a synthetic storm, write its report, and draw the paper's figures."""
     from .demo import run
 
     run(output)

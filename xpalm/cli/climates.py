@@ -1,6 +1,5 @@
 """`xpalm return-levels`: from a site's series or scatter diagram to the wave, or the response, of so many years."""
 
-import textwrap
 import warnings
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ import click
 import numpy as np
 import xarray as xr
 
+from ..answers import design_levels, level_tables
 from ..climate.return_levels import YEAR
 from ..engine.contract import SEA_KEYWORDS
 from ..engine.estimator import Estimator
@@ -16,7 +16,8 @@ from ..errors import ArgumentError, PalmWarning
 from ..io.spectra.opening import expand
 from ..quantities import as_array
 from ..registry import estimators
-from . import figures, inputs, level_tables
+from . import figures, inputs
+from .answering import Extras, check_report_path, report_option, write_report
 from .climate_files import Climate, open_climate
 from .estimator_options import OWN, WithEstimatorOptions, arguments_from, sea_options, tables_as_read
 from .options import flag, parse_columns, parse_values, reading_options
@@ -26,7 +27,6 @@ from .spelling import reading_of
 
 _USUAL = "recorded_waves"
 _OF_A_WAVE = ("min_height", "min_crest")
-_TITLE_WIDTH = 64  # letters over each panel
 
 
 class _ForAnyEstimator(WithEstimatorOptions):
@@ -98,15 +98,11 @@ def _conditions(climate: Climate, estimator: Estimator, options: dict[str, Any])
     return "; ".join(filter(None, [climate.name, climate.words, ", ".join([estimator.name.replace("_", " "), *words])]))
 
 
-def _figure(results: dict[str, xr.Dataset], title: str) -> Any:
-    plot = without_a_screen()
-    from matplotlib.figure import Figure
+def _draw(results: list[xr.Dataset], title: str, path: Path) -> None:
+    without_a_screen()
+    from ..plot.design_levels import side_by_side
 
-    figure = Figure((6.4 * len(results), 5.4), layout="constrained")
-    for ax, result in zip(figure.subplots(1, len(results), squeeze=False)[0], results.values(), strict=True):
-        plot.design_level(result, ax=ax)
-    figure.suptitle(textwrap.fill(title, _TITLE_WIDTH * len(results)), fontsize="medium", parse_math=False)
-    return figure
+    save(side_by_side(results, title), path)
 
 
 @click.command("return-levels", cls=_ForAnyEstimator)
@@ -118,17 +114,23 @@ def _figure(results: dict[str, xr.Dataset], title: str) -> Any:
 @click.option("--years", default="1,25,100", show_default=True, metavar="VALUES", help="The return periods.")
 @click.option("-o", "--output", type=click.Path(path_type=Path), help="The figure.  [default: NAME-levels.png]")
 @click.option("--table", type=click.Path(path_type=Path), help="Also write the table to this .csv file.")
+@report_option
 @sea_options
 @click.option("--confidence", type=float, default=0.9, show_default=True, help="Of a series' intervals.")
 @click.option("--separation", default="48 h", show_default=True, metavar="TIME", help="Between a series' storms.")
 @click.option("--duration", metavar="TIME", help="Of a scatter diagram's sea states.  [default: 3 h]")
 @click.option("--period", metavar="KIND", help="tp, tz, tm01 or tm10, if a table does not say.")
 @click.option("--as", "kind", type=click.Choice(["spectra", "scatter"]), help="scatter bins a table's series.")
-@click.option("--overwrite", is_flag=True, help="Replace the figure and the table.")
+@click.option("--overwrite", is_flag=True, help="Replace the figure, the table and the report.")
 @click.option("--quiet", is_flag=True, help="Show no progress.")
 @reading_options
 def return_levels(
-    files: tuple[str, ...], output: Path | None, table: Path | None, overwrite: bool, **options: Any
+    files: tuple[str, ...],
+    output: Path | None,
+    table: Path | None,
+    report: Path | None,
+    overwrite: bool,
+    **options: Any,
 ) -> None:
     """The wave or the response that comes once in so many years, from a series or a scatter diagram in FILES.
 
@@ -140,6 +142,7 @@ def return_levels(
     output = output or Path(f"{paths[0].stem}-levels.png")
     check_figure_path(output, overwrite)
     check_table_path(table, overwrite)
+    check_report_path(report, overwrite)
     periods = [years * YEAR for years in _years(options["years"])]
 
     columns = inputs.columns_by_input(parse_columns(options["column"]), None, estimator.tables)
@@ -164,4 +167,14 @@ def return_levels(
     if table:
         level_tables.saved(results).to_csv(table)
         click.echo(f"Wrote {table}")
-    save(_figure(results, conditions), output)
+
+    assumed = climate.words.removesuffix(", long-crested")  # the answer says that by itself
+    described = {"source_files": climate.name} | ({"source_assumptions": assumed} if assumed else {})
+    found = [result.assign_attrs(described) for result in results.values()]
+    answer, extras = design_levels.answer_of(found), Extras()
+    with extras.attempt():
+        _draw(found, conditions, output)
+    if report:
+        with extras.attempt():
+            write_report(report, answer, found[0], lambda pictures: pictures.of_design_levels(found))
+    extras.end_with(answer, "The levels are printed above.")

@@ -7,21 +7,20 @@ from pathlib import Path
 from typing import Any
 
 import click
-import pandas as pd
 import xarray as xr
 
+from ..answers import record_details, records
 from ..climate import comparison
 from ..errors import ArgumentError
 from ..io.files.paths import find_files, names_of
 from ..io.records.opening import open_elevation
 from ..records.suspects import suspect_waves
 from ..records.telling import IN_QUESTION
-from . import comparison_text, figures
+from . import figures
+from .answering import Extras, check_report_path, report_option, write_report
+from .help_groups import WithGroupedHelp
 from .options import column_option, parse_columns, parse_interval
 from .plotting import check_figure_path, check_table_path, save, without_a_screen
-
-_COLUMNS = ("observed", "predicted", "low", "high", "gaussian")
-_PRINTED = {"height": (0, 1, 1.25, 1.5, 1.75, 2), "crest": (0.5, 0.75, 0.9, 1, 1.25)}
 
 
 def _gauge(record: xr.DataArray, name: str | None) -> xr.DataArray:
@@ -30,15 +29,9 @@ def _gauge(record: xr.DataArray, name: str | None) -> xr.DataArray:
         return record.isel(gauge=names.index(str(name))) if names else record
     if name is not None:
         raise ArgumentError(f"--gauge {name}: the gauges are {', '.join(names)}.")
-    click.echo(
-        f"The record has the gauges {', '.join(names)}. This is the first; choose another with --gauge.", err=True
-    )
+    message = f"The record has the gauges {', '.join(names)}. This is the first; choose another with --gauge."
+    click.echo(message, err=True)
     return record.isel(gauge=0)
-
-
-def _table(counts: xr.Dataset) -> pd.DataFrame:
-    parts = {kind: pd.DataFrame({name: counts[f"{kind}_{name}"].to_series() for name in _COLUMNS}) for kind in _PRINTED}
-    return pd.concat(parts, names=["quantity", "share_of_hs"])
 
 
 def _times(texts: tuple[str, ...]) -> list[str | slice]:
@@ -60,10 +53,11 @@ def _without_waves_in_warnings() -> Iterator[None]:
         yield
 
 
-@click.command()
+@click.command(cls=WithGroupedHelp)
 @click.argument("files", nargs=-1, required=True)
 @click.option("-o", "--output", type=click.Path(path_type=Path), help="The figure.  [default: NAME-compare.png]")
 @click.option("--table", type=click.Path(path_type=Path), help="Also write the whole table to this .csv file.")
+@report_option
 @click.option("--units", metavar="TEXT", help="Of the elevations, if the file does not say.")
 @click.option("--sample-rate", metavar="VALUE", help="Such as 2.5Hz, if the file has no times.")
 @click.option("--gauge", metavar="NAME", help="Which of several gauges.")
@@ -82,13 +76,14 @@ def _without_waves_in_warnings() -> Iterator[None]:
 @click.option("--no-checks", is_flag=True, help="Do not look for spikes and held values.")
 @click.option("--no-flags", is_flag=True, help="Use the samples that the instrument flags, too.")
 @click.option("--suspects", type=click.Path(path_type=Path), help="Write the high waves in question to this .csv file.")
-@click.option("--overwrite", is_flag=True, help="Replace the figure and the tables.")
+@click.option("--overwrite", is_flag=True, help="Replace the figure, the tables and the report.")
 @column_option
 def compare(
     files: tuple[str, ...],
     output: Path | None,
     table: Path | None,
     suspects: Path | None,
+    report: Path | None,
     overwrite: bool,
     **options: Any,
 ) -> None:
@@ -97,6 +92,7 @@ def compare(
     check_figure_path(output, overwrite)
     check_table_path(table, overwrite)
     check_table_path(suspects, overwrite)
+    check_report_path(report, overwrite)
     record = open_elevation(
         files,
         sample_rate=options.pop("sample_rate"),
@@ -111,16 +107,20 @@ def compare(
     with _without_waves_in_warnings():
         counts = comparison.compare(_gauge(record, options.pop("gauge")), **options)
 
-    whole = _table(counts)
-    click.echo("Waves above each share of Hs. The 95 % sampling band of the prediction runs from low to high.")
-    click.echo(whole.loc[[(kind, level) for kind, levels in _PRINTED.items() for level in levels]].round(1).to_string())
-    for paragraph in comparison_text.paragraphs(counts):
+    click.echo(f"{record_details.OF_THE_COUNTS}.\n{record_details.chief_counts(counts).to_string()}")
+    for paragraph in record_details.paragraphs(counts):
         click.echo(f"\n{paragraph}")
     click.echo()
-    save(without_a_screen().exceedance(counts)[0].figure, output)
+    answer, extras = records.answer_of(counts), Extras()
+    with extras.attempt():
+        save(without_a_screen().exceedance(counts)[0].figure, output)
     if table:
-        whole.to_csv(table)
+        record_details.all_counts(counts).to_csv(table)
         click.echo(f"Wrote {table}")
     if suspects:
         suspect_waves(counts).to_csv(suspects, index=False)
         click.echo(f"Wrote {suspects}")
+    if report:
+        with extras.attempt():
+            write_report(report, answer, counts, lambda pictures: pictures.of_a_record(counts))
+    extras.end_with(answer, "The counts are printed above.")

@@ -1,4 +1,4 @@
-"""`xpalm demo`: the whole waves of a synthetic storm, and the paper's figures 2 to 4."""
+"""`xpalm demo`: the whole waves of a synthetic storm with their report, and the paper's figures 2 to 4."""
 
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,9 @@ from .. import plot
 from ..quantities import in_units
 from ..spectra.families import jonswap
 from ..spectra.summary import summary
+from . import demo_files
+from .answering import Extras, answer_and_report
+from .transcript import transcript
 
 
 def _paper_figures() -> dict[str, Figure]:
@@ -32,14 +35,6 @@ def _paper_figures() -> dict[str, Figure]:
     return {"figure2_spectrum.png": spectrum, "figure3_slope.png": slopes, "figure4_height_length.png": contours}
 
 
-def _storm() -> xr.Dataset:
-    """A day and a half in which Hs rises from 3 to 9 m and falls, while the waves veer from south-west to west."""
-    time = xr.date_range("2000-01-01", periods=13, freq="3h")
-    progress = xr.DataArray(np.linspace(0, 1, time.size), {"time": time}).chunk(time=4)
-    hs = 3 + 6 * np.sin(np.pi * progress) ** 2
-    return jonswap(hs, 4.2 * hs**0.5, direction=225 + 45 * progress, spreading=8)
-
-
 def _print_table(pooled: xr.Dataset) -> None:
     table = in_units(pooled, speed="kn", dangerous_rate="1/h").dangerous_rate.sel(
         speed=[4, 12, 20], heading=slice(None, None, 3)
@@ -55,21 +50,24 @@ def _print_table(pooled: xr.Dataset) -> None:
 def run(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     click.echo("Sweeping a synthetic storm over speed and heading.")
-    storm, speed = _storm(), xr.DataArray(np.arange(0, 25, 2), dims="speed", attrs={"units": "knot"})
+    storm, speed = demo_files.storm(), xr.DataArray(np.arange(0, 25, 2), dims="speed", attrs={"units": "knot"})
     criteria: dict[str, Any] = {"min_height": "10 m", "wavelength": ("60 m", "180 m"), "cutoff": "25 m", "rtol": 0.05}
     danger = storm.palm.encountered_waves(speed, heading=range(0, 360, 15), along="wave", pool="time", **criteria)
     pooled = danger.compute().assign_attrs(summary(storm))
     _print_table(pooled)
     pooled.to_netcdf(folder / "storm.nc")
-    storm.to_netcdf(folder / "spectra.nc")
+    samples = demo_files.write_samples(folder)
+    pooled = pooled.assign_attrs(sea=f"a synthetic storm, {pooled.sea}")
     figures = {"storm_polar.png": Figure((6.8, 6.4), layout="constrained")}
-    plot.polar(
-        pooled.assign_attrs(sea=f"a synthetic storm, {pooled.sea}"),
-        ax=figures["storm_polar.png"].add_subplot(projection="polar"),
-    )
+    plot.polar(pooled, ax=figures["storm_polar.png"].add_subplot(projection="polar"))
 
     click.echo("\nDrawing the paper's figures.")
     figures |= _paper_figures()
     for name, figure in figures.items():
         figure.savefig(folder / name, dpi=110, bbox_inches="tight")
-    click.echo(f"Wrote {', '.join([*figures, 'storm.nc', 'spectra.nc'])} to {folder.resolve()}")
+    click.echo(f"Wrote {', '.join([*figures, 'storm.nc'])} to {folder.resolve()}")
+    click.echo(f"Beside them are synthetic files to try the commands on: {', '.join(samples)}")
+
+    transcript().inputs.append(("A synthetic storm", {}, {"made as": demo_files.STORM}))
+    extras = Extras()
+    extras.end_with(answer_and_report(pooled, None, [], folder / "report.html", extras))

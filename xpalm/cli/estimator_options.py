@@ -11,7 +11,8 @@ from ..engine.estimator import Estimator
 from ..errors import ArgumentError
 from ..registry import estimators
 from . import figures
-from .options import flag, parse_interval, parse_keywords, parse_values
+from .help_groups import WithGroupedHelp
+from .options import LaterOption, flag, parse_interval, parse_keywords, parse_values
 from .spelling import reading_of
 
 OWN = "own_"  # keeps an estimator's arguments apart from the command's
@@ -56,7 +57,7 @@ def _options_for(key: str, argument: Argument | Setting | Table, taken: set[str]
     return [click.Option([spelling, OWN + key.lower()], metavar="VALUES", help=meaning)]
 
 
-class WithEstimatorOptions(click.Command):
+class WithEstimatorOptions(WithGroupedHelp):
     """Adds an option for each argument of the estimator, which it leaves in `ctx.meta["estimator"]`."""
 
     left_out: tuple[str, ...] = ()  # arguments that have no meaning for the command
@@ -72,7 +73,7 @@ class WithEstimatorOptions(click.Command):
         words = [word for arg in args for word in (arg.split("=", 1) if arg.startswith("--estimator=") else [arg])]
         name = next((value for key, value in pairwise(words) if key in ("--estimator", "-e")), None)
         estimator = estimator_called(name) if name else self.default_estimator(args)
-        taken = {spelling for parameter in self.params for spelling in parameter.opts}
+        taken = {spelling for own in self.params if not isinstance(own, LaterOption) for spelling in own.opts}
         options = []
         if estimator:
             for key, argument in estimator.arguments.items():
@@ -82,7 +83,10 @@ class WithEstimatorOptions(click.Command):
         return super().parse_args(ctx, args)
 
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
-        return [*ctx.meta.get("estimator options", []), *super().get_params(ctx)]
+        of_the_estimator = ctx.meta.get("estimator options", [])
+        taken = {spelling for option in of_the_estimator for spelling in option.opts}
+        others = (own.beside(taken) if isinstance(own, LaterOption) else own for own in super().get_params(ctx))
+        return [*of_the_estimator, *others]
 
 
 def arguments_from(estimator: Estimator, options: dict[str, Any], columns: dict[str, dict[str, Any]]) -> dict[str, Any]:

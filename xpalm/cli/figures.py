@@ -7,25 +7,18 @@ import click
 import numpy as np
 import xarray as xr
 
+from ..answers.phrases import minute, position
 from ..io.formats import added_formats
 from ..io.limits.opening import FORMAT as LIMIT
 from ..io.routes.stretches import Stretches
 from ..io.routes.waypoints import MILE
 from ..io.tables.account import account_in, several
 from ..spectra.forecast_axes import holds_members, valid_time
+from .transcript import transcript
 
 
 def _place(route: xr.Dataset, waypoint: int) -> str:
-    lat, lon = float(route.lat[waypoint]), (float(route.lon[waypoint]) + 180) % 360 - 180
-    parts = []
-    for angle, letters in ((lat, "NS"), (lon, "EW")):
-        degrees, tenths = divmod(round(abs(angle) * 600), 600)
-        parts.append(f"{degrees}°{tenths / 10:04.1f}'{letters[angle < 0]}")
-    return " ".join(parts)
-
-
-def _minute(time: np.datetime64) -> str:
-    return np.datetime_as_string(time, "m").replace("T", " ")
+    return position(float(route.lat[waypoint]), float(route.lon[waypoint]))
 
 
 def _span(seconds: float) -> str:
@@ -42,7 +35,7 @@ def of_route(route: xr.Dataset) -> dict[str, str]:
     }
     times = route.time.values if "time" in route else np.array(["NaT"], "datetime64[ns]")
     if not np.isnat(times[0]):
-        found["departure"] = f"{_minute(times[0])} UTC"
+        found["departure"] = f"{minute(times[0])} UTC"
     if not np.isnat(times[[0, -1]]).any():
         found["duration"] = _span((times[-1] - times[0]) / np.timedelta64(1, "s"))
     elif "speed" in route and np.all(route.speed.values[1:] > 0):
@@ -73,7 +66,7 @@ def of_record(record: xr.DataArray) -> dict[str, str]:
     time = record.time.values
     seconds = (time[-1] - time[0]) / (np.timedelta64(1, "s") if time.dtype.kind == "M" else 1)
     found = {"rate": f"{(time.size - 1) / seconds:.4g} Hz", "duration": _span(seconds)}
-    found |= {"start": _minute(time[0])} if time.dtype.kind == "M" else {}
+    found |= {"start": minute(time[0])} if time.dtype.kind == "M" else {}
     found |= _bursts(record)
     found |= {"gauges": several(record.gauge.values)} if "gauge" in record.dims else {}
     found |= {"instrument": record.attrs["instrument"]} if "instrument" in record.attrs else {}
@@ -92,7 +85,7 @@ def of_spectra(spectra: xr.Dataset) -> dict[str, str]:
     if members := [size for dim, size in sizes.items() if holds_members(spectra, dim)]:
         found["members"] = str(members[0])
     if (times := valid_time(spectra)) is not None and times.size:
-        found |= {"from": _minute(times.values.min()), "to": _minute(times.values.max())}
+        found |= {"from": minute(times.values.min()), "to": minute(times.values.max())}
     if "source_summary" in spectra.attrs:
         return found | {"Hs": spectra.attrs["source_summary"]}
     return found | {"units": spectra.attrs["source_units"], "directions": spectra.attrs["source_directions"]}
@@ -113,7 +106,8 @@ def of_table(kind: str, table: Any) -> Mapping[str, str]:
 
 
 def say_how_it_was_read(names: str, attrs: Mapping[Any, Any], figures: Mapping[str, str]) -> None:
-    """In one line, on standard error."""
+    """In one line, on standard error. A report has the whole account."""
+    transcript().inputs.append((names, attrs, figures))
     line = f"Read {names}" + (f" as {attrs['source_format']}" if "source_format" in attrs else "")
     line += ": " * bool(figures) + "; ".join(f"{name} {text}" for name, text in figures.items())
     not_understood = account_in(attrs).not_understood

@@ -1,6 +1,7 @@
 """Options that commands share, and the syntax of values: `14kn`, `10,14,18kn`, `0:20:2kn`."""
 
-from collections.abc import Callable, Iterable
+import copy
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import click
@@ -14,7 +15,7 @@ _MOST_VALUES = 100_000
 _DECLARATIONS = {
     "spectrum": "Name of the variable or column with the density.",
     "frequency": "Name of the frequencies.",
-    "direction": "Name of the directions.",
+    "direction": "Name of the directions in a file.",
     "units": "Units of the density, such as m2/Hz, or of heights or elevations.",
     "frequency_units": "Hz, rad/s or s.",
     "direction_units": "degree or radian.",
@@ -22,6 +23,21 @@ _DECLARATIONS = {
     "gamma": "For bulk parameters: JONSWAP's peak enhancement.",
     "spread": "For bulk parameters: the directional spread, in degrees.",
 }
+
+
+class LaterOption(click.Option):
+    """One that came after plugins could have an argument of its name. Such an argument keeps the flag."""
+
+    def __init__(self, *args: Any, otherwise: str, **keywords: Any) -> None:
+        super().__init__(*args, **keywords)
+        self.otherwise = otherwise
+
+    def beside(self, taken: Collection[str]) -> click.Option:
+        if self.opts[0] not in taken:
+            return self
+        respelled = copy.copy(self)
+        respelled.opts = [self.otherwise]
+        return respelled
 
 
 def flag(name: str) -> str:
@@ -51,7 +67,8 @@ def parse_columns(texts: Iterable[str]) -> dict[str, Any]:
     return {role: own if len(own) > 1 else own[0] or None for role, own in names.items()}
 
 
-def reading_options(command: Callable[..., None]) -> Callable[..., None]:
+def reading_options(command: Callable[..., None], meanings: dict[str, str] | None = None) -> Callable[..., None]:
+    """`meanings` take the place of some options' help."""
     command = column_option(command)
     command = click.option("--no-directions", is_flag=True, help="Leave the directions of a buoy's bands unread.")(
         command
@@ -59,7 +76,7 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
     command = click.option("--format", "reader", metavar="NAME", help="For a format that only wavespectra reads.")(
         command
     )
-    for name, meaning in reversed(_DECLARATIONS.items()):
+    for name, meaning in reversed((_DECLARATIONS | (meanings or {})).items()):
         command = click.option(flag(name), f"declared_{name}", metavar="TEXT", help=meaning)(command)
     return command
 

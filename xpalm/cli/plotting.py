@@ -1,5 +1,6 @@
 """`xpalm plot`: the figure that suits a result."""
 
+import warnings
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -8,12 +9,13 @@ import click
 import numpy as np
 import xarray as xr
 
+from ..engine.labels import WARNINGS
 from ..engine.pooling.long_term import long_term
-from ..errors import ArgumentError, PluginError
+from ..errors import ArgumentError, PalmWarning
 from ..quantities import as_array
-from ..registry import estimators
-from ..spectra.form import LEG_SPEED
 from . import figures, outputs
+from .answering import Extras, answer_and_report, check_report_path, report_option
+from .transcript import transcript
 
 _SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
@@ -49,34 +51,6 @@ def _selected(result: xr.Dataset, choice: str) -> xr.Dataset:
     return result.isel({dim: nearest})
 
 
-def _draw(result: xr.Dataset, variable: str | None) -> Any:
-    from .. import plot
-
-    dims = set(result.get(variable, result).squeeze().dims)
-    if {"height", "half_length"} <= dims:
-        return plot.height_length(result)
-    if dims & {"slope", "velocity", "steepness"}:
-        return plot.distribution(result, variable or ("sf" if "steepness" in dims else "cdf"))
-    if "speed" in dims and dims & {"heading", "relative_heading"}:
-        return plot.polar(result, variable)
-    variable = variable or str(next(name for name in ("dangerous_rate", *result.data_vars) if name in result))
-    x = next((dim for dim in ("speed", "heading", "relative_heading", *result.squeeze().dims) if dim in dims), None)
-    if x is None or "wave" in dims:
-        raise ArgumentError(
-            "No figure suits this result. Sweep over several speeds or headings, or draw it from Python."
-        )
-    return plot.distribution(result, variable, x=str(x))
-
-
-def _own_figure(result: xr.Dataset, seas: xr.Dataset | None) -> Any:
-    """The estimator's own, if it has one. A stored result is drawn without it where its plugin is not installed."""
-    try:
-        estimator = estimators()[str(result.attrs.get("estimator"))]
-    except (KeyError, PluginError):
-        return None
-    return estimator.figure(result, seas=seas) if estimator.figure else None
-
-
 def without_a_screen() -> ModuleType:
     """`xpalm.plot`, for drawing to files."""
     import matplotlib
@@ -104,23 +78,18 @@ def save(figure: Any, path: Path) -> None:
 
 def draw_to_file(result: xr.Dataset, path: Path, variable: str | None = None, seas: xr.Dataset | None = None) -> None:
     """`seas` are drawn under the track of a voyage."""
-    plot = without_a_screen()
-    from ..plot.titles import title
+    without_a_screen()
+    from ..plot.choosing import figure_for
 
-    is_voyage = "leg" in result.dims and ("speed" not in result.dims or LEG_SPEED in result.coords)
-    times = [dim for dim in result.dims if (result[dim].dtype.kind == "M" or dim == "leg") and result.sizes[dim] > 1]
-    if not is_voyage and times and len(result.squeeze().dims) > len(times):
-        result = long_term(result, times).compute()
-    if variable is None and (figure := _own_figure(result, seas if is_voyage else None)) is not None:
-        save(figure, path)
-        return
-    if is_voyage:
-        save(plot.voyage(result, variable, seas=seas)[0].figure, path)
-        return
-    ax = _draw(result, variable)
-    if ax.name != "polar":
-        ax.set_title(title(result), fontsize="medium", parse_math=False)
-    save(ax.figure, path)
+    save(figure_for(result, variable, seas), path)
+
+
+def _tell_how_it_was_made(result: xr.Dataset) -> None:
+    """What the sweep said of its inputs, and what it warned of."""
+    if "source_files" in result.attrs:
+        transcript().inputs.append((result.attrs["source_files"], result.attrs, {}))
+    for message in str(result.attrs.get(WARNINGS, "")).splitlines():
+        warnings.warn(message, PalmWarning, stacklevel=2)
 
 
 @click.command()
@@ -129,16 +98,23 @@ def draw_to_file(result: xr.Dataset, path: Path, variable: str | None = None, se
 @click.option("--variable", help="What to draw, such as risk or pdf.")
 @click.option("--sel", multiple=True, metavar="DIM=VALUE", help="Draw only the nearest to this, such as speed=14kn.")
 @click.option("--pool", multiple=True, metavar="DIM", help="Pool the sea states along this. Time is pooled anyway.")
-@click.option("--overwrite", is_flag=True, help="Replace the figure.")
-def plot(
-    file: Path, output: Path | None, variable: str | None, sel: tuple[str, ...], pool: tuple[str, ...], overwrite: bool
-) -> None:
-    """Draw a sweep's result: a polar diagram, contours or a distribution."""
-    result, output = outputs.read(file), output or file.with_suffix(".png")
-    check_figure_path(output, overwrite)
+@report_option
+@click.option("--overwrite", is_flag=True, help="Replace the figure and the report.")
+def plot(file: Path, output: Path | None, report: Path | None, overwrite: bool, **options: Any) -> None:
+    """Draw a sweep's result, and give its answer. With --report, the figure is drawn only if -o names it."""
+    result, output = outputs.read(file), output or (None if report else file.with_suffix(".png"))
+    if output:
+        check_figure_path(output, overwrite)
+    check_report_path(report, overwrite)
     figures.say_how_it_was_read(file.name, {"source_format": "a result of xpalm"}, figures.of_result(result))
-    if sel:  # they describe all the sea states
+    _tell_how_it_was_made(result)
+    if options["sel"]:  # they describe all the sea states
         result.attrs = {key: value for key, value in result.attrs.items() if key not in ("sea", "waves_from")}
-    for choice in sel:
+    for choice in options["sel"]:
         result = _selected(result, choice)
-    draw_to_file(long_term(result, pool) if pool else result, output, variable)
+    result = long_term(result, options["pool"]) if options["pool"] else result
+
+    if output:
+        draw_to_file(result, output, options["variable"])
+    extras = Extras()
+    extras.end_with(answer_and_report(result, None, [], report, extras))

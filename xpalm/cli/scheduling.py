@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from ..errors import ArgumentError
+from .worker_warnings import with_their_warnings
 
 _CONNECTING_SECONDS = 15
 
@@ -40,4 +41,4 @@ def scheduler(workers: int | None, address: str | None) -> Iterator[tuple[Callab
             client = stack.enter_context(Client(address, timeout=_CONNECTING_SECONDS, set_as_default=False))
         except (OSError, ValueError) as error:
             raise ArgumentError(f"No dask scheduler answers at {address} ({error}). Check the address.") from error
-        yield client.get, 2 * max(sum(client.nthreads().values()), 2)
+        yield stack.enter_context(with_their_warnings(client)), 2 * max(sum(client.nthreads().values()), 2)

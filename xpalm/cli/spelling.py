@@ -12,6 +12,8 @@ from ..errors import PalmError
 from .options import flag
 
 _OTHER_INPUT = "xpalm input being read"  # in click's `meta`: a route, or a table that an estimator takes
+GIVEN = "sea_"  # begins the names of the options that give a sea without a file
+GIVEN_SEA = "xpalm sea is given"  # in `meta`. With files, "hs" in a message is a column's role and no flag
 _QUOTED = r"""(?<!\w)'[^']*'|"[^"]*\""""
 _ASKING = r"[Pp]ass|[Dd]eclare|[Gg]ive|[Bb]oth|another|needs(?! units| \w+:)"
 _TELLING = r" (?:is|must|holds|needs|cannot|has)\b|:"
@@ -66,7 +68,9 @@ def with_flags(message: str, flags: Mapping[str, str], other_input: str | None =
 def _flags(ctx: click.Context, other_input: str | None, keywords: tuple[str, ...]) -> dict[str, str]:
     root = ctx.find_root()
     command = root.command.get_command(root, root.invoked_subcommand or "")  # type: ignore[attr-defined]
-    spellings = [own for option in command.get_params(ctx) for own in option.opts if own[:2] == "--"] if command else []
+    options = command.get_params(ctx) if command else []
+    options = [own for own in options if GIVEN_SEA in ctx.meta or not str(own.name).startswith(GIVEN)]
+    spellings = [own for option in options for own in option.opts if own[:2] == "--"]
     flags = {own[2:].replace("-", "_"): own for own in spellings}
     if _OTHER_INPUT not in ctx.meta:  # a reader's keywords are the command's own
         flags |= {name.removeprefix("estimator_"): own for name, own in flags.items() if name.startswith("estimator_")}

@@ -6,6 +6,7 @@ Blocks come back to this process and are written here, so a cluster needs no acc
 import hashlib
 import json
 import shutil
+import sys
 import tempfile
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -19,6 +20,7 @@ import numpy as np
 import xarray as xr
 from filelock import FileLock, Timeout
 
+from ..engine.labels import WARNINGS
 from ..engine.pooling.exposure import alternatives_among, as_in, time_weights
 from ..engine.pooling.long_term import long_term
 from ..engine.pooling.pooled import dims_to_pool, settled
@@ -109,6 +111,7 @@ class Stage:
         blocks = {str(dim): [len(chunks), chunks[0]] for dim, chunks in self._chunks.items()}
         self._manifest, self._overwrite = json.loads(json.dumps(manifest | {"blocks": blocks})), overwrite
         self.done: set[Block] = set()
+        self.warnings: list[str] = []  # that the finished blocks gave, in this run or an earlier one
 
     def __enter__(self) -> Self:
         record = self.folder / "sweep.json"
@@ -123,6 +126,7 @@ class Stage:
                 self._journal.seek(0)
                 lines = self._journal.read().split("\n")
                 self.done = {tuple(json.loads(line)) for line in lines if line.endswith("]")}
+                self.warnings = json.loads(warned.read_text()) if (warned := self.folder / "warnings").exists() else []
                 return self
             if earlier and earlier != self._manifest and not self._overwrite:
                 changed = ", ".join(key for key in self._manifest if self._manifest[key] != earlier.get(key))
@@ -171,6 +175,7 @@ class Stage:
         import dask.array as da
 
         record.unlink(missing_ok=True)
+        (self.folder / "warnings").unlink(missing_ok=True)
         self._journal.truncate(0)
         shutil.rmtree(self.store, ignore_errors=True)
         parts: dict[Hashable, int] = {dim: len(self._chunks[dim]) for dim in self.pool}
@@ -188,7 +193,8 @@ class Stage:
         record.with_suffix(".new").write_text(json.dumps(self._manifest))
         record.with_suffix(".new").replace(record)
 
-    def compute(self, get: Callable[..., Any], threads: int, quiet: bool) -> None:
+    def compute(self, get: Callable[..., Any], threads: int, quiet: bool, warned: list[str]) -> None:
+        """`warned` grows as the blocks give warnings."""
         import dask
         import zarr
         from dask.optimization import cull
@@ -228,21 +234,36 @@ class Stage:
         running: set[Future[Block]] = set()
         with (
             ThreadPoolExecutor(threads) as pool,
-            tqdm(total=self.count, initial=len(self.done), unit="block", disable=quiet) as bar,
+            tqdm(
+                total=self.count, initial=len(self.done), unit="block", disable=quiet or not sys.stderr.isatty()
+            ) as bar,
         ):
             while running := running | {pool.submit(compute_block, b) for b in islice(waiting, threads - len(running))}:
                 finished, running = wait(running, return_when=FIRST_COMPLETED)
                 for future in finished:
                     self.done.add(future.result())
+                    self.keep_warnings(warned)
                     # The newline goes first, to end any line that a kill has cut short.
                     with self.writing(self.folder / "journal"):
                         print(f"\n{list(future.result())}", end="", file=self._journal, flush=True)
                     bar.update()
 
+    def keep_warnings(self, warned: list[str]) -> None:
+        """For a resumed run to repeat, and for the output. They are sorted, since blocks finish in any order."""
+        if (now := sorted({*self.warnings, *warned})) != self.warnings:
+            self.warnings, new = now, self.folder / "warnings.new"
+            with self.writing(new):
+                new.write_text(json.dumps(now))
+                new.replace(new.with_suffix(""))
+
     def mark_finished(self) -> None:
         import zarr
 
-        zarr.open_group(self.store, mode="r+", use_consolidated=False).attrs.pop(UNFINISHED, None)
+        attrs = zarr.open_group(self.store, mode="r+", use_consolidated=False).attrs
+        attrs.pop(UNFINISHED, None)
+        if self.warnings:
+            attrs[WARNINGS] = lines = "\n".join(message.replace("\n", " ") for message in self.warnings)
+            self._template = self._template.assign_attrs({WARNINGS: lines})
         zarr.consolidate_metadata(self.store)
 
     def _weights_of_blocks(self) -> xr.DataArray:

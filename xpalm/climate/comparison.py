@@ -1,13 +1,16 @@
 """`compare`: the waves counted in a record, beside those that its own spectra predict."""
 
+import json
 import warnings
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
+from .._version import __version__
 from ..builtin.whole import recorded_waves
 from ..errors import ArgumentError, PalmWarning
+from ..io.tables.account import provenance_of
 from ..quantities import Physical, as_array
 from ..records.counting import count_waves
 from ..records.cutting import cut
@@ -158,6 +161,9 @@ def compare(
     highest = highest_waves(waves, spectra, water)
     treatment = Treatment.of(cutting, checks, keep, drop)
     surface = surface_round(highest.highest_time.values[0], float(highest.highest_period[0]), cutting, treatment)
+    given = {"depth": depth, "spreading": spreading, "skewness": skewness, "keep": keep, "drop": drop}
+    arguments = {name: repr(own) for name, own in given.items() if own is not None and repr(own) != "[]"}
+    arguments |= {} if checks else {"checks": "False"}
     facts = {
         "segments": seconds.size,
         "hours": float(seconds.sum()) / 3600,
@@ -165,5 +171,9 @@ def compare(
         "bridged_waves": int(waves.bridged.sum()),
         "instrument": gauge.kind,
         "instrument_source": gauge.source,
+        "arguments": json.dumps(arguments),
+        "xpalm_version": __version__,
+        **provenance_of(elevation),
+        **({"gauge": str(record.gauge.item())} if "gauge" in record.coords else {}),
     }
     return result.assign(highest).assign(surface).assign_attrs(waves.attrs | facts)

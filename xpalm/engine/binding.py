@@ -172,13 +172,16 @@ def bind(estimator: Declaration, spectra: xr.Dataset, args: tuple[Any, ...], kwa
             "heading needs a directional spectrum, and this one does not say where its waves come from. "
             f"Pass relative_heading instead: 0 is following seas, and 180 is head seas.{hint}"
         )
-    if "heading" not in given:
-        given.setdefault("relative_heading", 0.0)
+    has_no_heading = not {"heading", "relative_heading"} & set(given)
+    if has_no_heading:
+        given["relative_heading"] = 0.0
 
     own: dict[str, xr.DataArray] = {}
     settings: dict[str, Any] = {}
     rules = {name: rule for name, rule in SEA_ARGUMENTS.items() if name in given}
     labels = {name: _array(name, given[name], rule) for name, rule in rules.items()}
+    if has_no_heading:
+        labels["relative_heading"].attrs[BY_DEFAULT] = "yes"
     for name, argument in estimator.arguments.items():
         if isinstance(argument, Setting):
             settings[name] = _setting(name, given[name], argument)

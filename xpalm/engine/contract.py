@@ -134,6 +134,8 @@ class Declaration:
     wrap: Callable[..., xr.Dataset] | None = None
     figure: Callable[..., Any] | None = None
     summary_of_legs: Callable[[xr.Dataset], str] | None = None
+    headline: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         problem = next(iter(self._problems()), None)
@@ -152,6 +154,7 @@ class Declaration:
         found += [f"{n!r} needs an Output" for n, o in self.outputs.items() if not isinstance(o, Output)]
         if found or not self.outputs:
             return found or ["it has no outputs"]
+        found += [f"its headline names {n!r}, which is no output" for n in self.headline if n not in self.outputs]
         for name, output in self.outputs.items():
             named = [*(output.depends or ()), *filter(None, [output.needs, output.dim and output.dim[1]])]
             named += [output.only_if[0]] if output.only_if else []

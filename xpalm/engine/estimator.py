@@ -2,7 +2,7 @@
 
 import importlib
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
@@ -60,6 +60,10 @@ def _rebuild(module: str, name: str, declarations: dict[str, Any]) -> Estimator:
     return Estimator(function=getattr(importlib.import_module(module), name).function, **declarations)
 
 
+def _several(texts: Iterable[str]) -> tuple[str, ...]:
+    return (texts,) if isinstance(texts, str) else tuple(texts)
+
+
 def estimator(
     *,
     outputs: Mapping[str, Output],
@@ -72,6 +76,8 @@ def estimator(
     wrap: Callable[..., xr.Dataset] | None = None,
     figure: Callable[..., Any] | None = None,
     summary_of_legs: Callable[[xr.Dataset], str] | None = None,
+    headline: Iterable[str] = (),
+    caveats: Iterable[str] = (),
 ) -> Callable[[Callable[..., Mapping[str, Any]]], Estimator]:
     """Turns `function(sea, **arguments) -> {output: array}` into an estimator. This registers nothing.
 
@@ -100,6 +106,11 @@ def estimator(
         returns None, the usual one is drawn. `seas` is a voyage's forecast, or None.
     summary_of_legs
         Gives the text that the command line prints for a voyage's result.
+    headline
+        The outputs that the answer in words and a report are about, if none is pooled as a "risk". Where the first is a
+        share, and its long name begins "share of", the courses are ranked by it from the worst to the safest.
+    caveats
+        Sentences on what the estimator leaves out, which a report gives with the model's limits.
 
     Returns
     -------
@@ -131,6 +142,8 @@ def estimator(
             wrap=wrap,
             figure=figure,
             summary_of_legs=summary_of_legs,
+            headline=_several(headline),
+            caveats=_several(caveats),
         )
 
     return declare

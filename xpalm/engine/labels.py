@@ -8,7 +8,8 @@ import xarray as xr
 
 from .._version import __version__
 from ..chunking import is_chunked
-from ..spectra.form import LEG_SPEED, VOYAGE
+from ..io.tables.account import provenance_of
+from ..spectra.form import LEG_SPEED, LONG_CRESTED, VOYAGE
 from .binding import Call
 from .contract import Declaration, Output
 from .task import Task
@@ -16,6 +17,7 @@ from .task import Task
 FORMAT_VERSION = 1
 OUTPUT, ARGUMENT = "xpalm_output", "xpalm_argument"  # attributes that hold the name it was made under
 LEG_DURATION = "leg_duration"
+WARNINGS = "xpalm_warnings"  # an attribute of a stored sweep, with a line for each
 _ON_EACH_VARIABLE = ("along", "limit")  # a figure of one variable alone must know these too
 _GEOGRAPHIC = {"n": "latitude", "e": "longitude"}
 
@@ -94,8 +96,9 @@ def _result_attributes(estimator: Declaration, spectra: xr.Dataset, call: Call) 
     for name, value in call.settings.items():
         if value is not None:
             attributes[name] = _provenance(value) if name in estimator.tables else value
-    if "source_assumptions" in spectra.attrs:
-        attributes["source_assumptions"] = spectra.attrs["source_assumptions"]
+    attributes |= provenance_of(spectra)
+    if "dir" not in spectra.dims:
+        attributes[LONG_CRESTED] = "yes"
     if estimator.package:
         attributes["estimator_package"] = estimator.package
     if "cutoff" in spectra.efth.attrs:

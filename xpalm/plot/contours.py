@@ -85,5 +85,5 @@ def height_length(
         )
     ax.set(xlabel=label(pdf.half_length), ylabel=label(pdf.height))
     ax.grid(alpha=0.3)
-    finish(ax, loc="upper left")
+    finish(ax)
     return ax

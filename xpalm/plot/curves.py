@@ -6,13 +6,16 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from ..answers.beam_seas import has_lengths_along_heading, line_of_danger
 from ..errors import ArgumentError
 from ..spectra.standard import standardize
 from ..theory.grid import Grid
-from .beam_seas import has_lengths_along_heading, hatch_on_axis, line_of_danger
-from .labelling import axes, entry, finish, label, loaded, members, pick
+from .beam_seas import hatch_on_axis
+from .labelling import axes, entry, finish, label, loaded, members, pick, with_dates
 
 _AXES = ("slope", "velocity", "steepness")
+_MOST_MARKED = 40  # points, so that it shows which were computed, and one between two missing ones shows at all
+_LONGEST_NAME = 24  # letters under a tick
 _TAIL = 0.005  # of the mass, left outside the view on each side
 
 
@@ -54,9 +57,10 @@ def distribution(
     values, others = loaded(values, [x], spare=1)
     ax = axes(ax)
     fresh, before, points = not ax.lines, ax.get_xlim(), values[x].values
+    marks = {"marker": "o", "markersize": 3} if x not in _AXES and points.size <= _MOST_MARKED else {}
     seen = np.zeros(points.size, bool)
     for curve, caption in members(values, others):
-        ax.plot(points, curve.values, **line | {"label": entry(line.get("label", caption))})
+        ax.plot(points, curve.values, **marks | line | {"label": entry(line.get("label", caption))})
         y = np.nan_to_num(curve.values)
         if variable == "pdf":
             seen |= y > _TAIL * y.max()
@@ -70,9 +74,15 @@ def distribution(
         ax.set_ylim(max(float(values.min()), 1e-9), 1.5)
     if x in ("heading", "relative_heading") and has_lengths_along_heading(result, variable):
         hatch_on_axis(ax, line_of_danger(result, x))
+    if points.dtype.kind == "M":
+        with_dates(ax)
+    elif points.dtype.kind in "OSU":
+        names = [name[:_LONGEST_NAME] + "…" * (len(name) > _LONGEST_NAME) for name in map(str, points)]
+        ax.set_xticks(points, names, parse_math=False, rotation=30, ha="right")
     ax.set(xlabel=label(values[x]), ylabel=label(values))
     ax.grid(alpha=0.3)
-    finish(ax)
+    beside = {"loc": "upper left", "bbox_to_anchor": (1, 1), "bbox_transform": ax.transAxes, "ncols": 1}
+    finish(ax, **beside if points.dtype.kind in "OSU" else {})  # slanted names take the room below
     return ax
 
 

@@ -1,20 +1,24 @@
 """Design levels against the return period."""
 
-from collections.abc import Hashable, Mapping
+import textwrap
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from ..answers.phrases import pretty_units
 from ..climate.return_levels import YEAR
 from ..errors import ArgumentError
 from ..units import dequantified
-from .labelling import axes, caption, entry, finish, pretty_units
+from .labelling import axes, caption, entry, finish
 
 _STORMS = "storms' most probable maxima, and their fit"
 _MOST_CURVES = 4  # their bands would hide more
+_TITLE_WIDTH = 64  # letters over each panel
 _MARGIN = 0.04  # of the axis, at either end
 _ROOM_FOR_THE_BAND = 1.5  # times the range of the levels; a heavy tail's band would flatten all else
 
@@ -126,5 +130,14 @@ def design_level(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="return period (years)", ylabel=_quantity(result))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda years, _: f"{years:,.10g}"))
     ax.grid(alpha=0.3)
-    finish(ax, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2, frameon=False, fontsize="small")
+    finish(ax, ncols=2)
     return ax
+
+
+def side_by_side(results: Sequence[xr.Dataset], title: str) -> Figure:
+    """A panel for each criterion."""
+    figure = Figure((6.4 * len(results), 5.4), layout="constrained")
+    for ax, result in zip(figure.subplots(1, len(results), squeeze=False)[0], results, strict=True):
+        design_level(result, ax=ax)
+    figure.suptitle(textwrap.fill(title, _TITLE_WIDTH * len(results)), fontsize="medium", parse_math=False)
+    return figure

@@ -12,6 +12,7 @@ from ..climate.comparison import compare
 from ..climate.highest_waves import RAREST, roughly
 from ..errors import ArgumentError
 from ..records.timing import time_text
+from .labelling import finish
 
 _FEWEST = 0.3  # waves, at the foot of the figure
 
@@ -55,16 +56,15 @@ def _highest_crest(ax: Axes, counts: xr.Dataset) -> None:
         ax.plot(counts.lag[is_replaced], recorded[is_replaced], "x", color="C3", ms=4, label="dropped")
     if is_bridged.any():
         ax.plot(counts.lag[is_bridged], mended[is_bridged], ".", color="C1", label="bridged")
-    if is_replaced.any() or is_bridged.any():
-        ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
     crest, when = float(wave.highest_crest), time_text(wave.highest_time.values, wave.highest_time)
     title = f"The highest crest: {crest:.3g} m, or {crest / float(wave.highest_hs):.2f} Hs, at {when}"
     title += " (doubted)" * bool(wave.highest_doubted)
     if (probability := float(wave.highest_crest_probability)) >= RAREST:
-        title += f". One wave in {roughly(1 / probability)} has it"
+        title += f"\nOne wave in {roughly(1 / probability)} has it"
     ax.set_title(title, fontsize="medium")
     ax.set(xlabel="time from the crest (s)", ylabel="elevation (m)", xlim=counts.lag.values[[0, -1]])
     ax.grid(alpha=0.3)
+    finish(ax)
 
 
 def _new_axes(counts: xr.Dataset) -> Sequence[Axes]:
@@ -72,7 +72,7 @@ def _new_axes(counts: xr.Dataset) -> Sequence[Axes]:
     if "surface_mended" not in counts:
         return plt.subplots(1, 2, figsize=(9.6, 4.4), layout="constrained")[1]
     mosaic = [["height", "crest"], ["wave", "wave"]]
-    _, axes = plt.subplot_mosaic(mosaic, figsize=(9.6, 6.8), height_ratios=(2, 1), layout="constrained")  # type: ignore[arg-type]
+    _, axes = plt.subplot_mosaic(mosaic, figsize=(9.6, 7.4), height_ratios=(2, 1), layout="constrained")  # type: ignore[arg-type]
     _highest_crest(axes["wave"], counts)
     return np.array([axes["height"], axes["crest"]])  # type: ignore[return-value]
 
@@ -106,7 +106,7 @@ def exceedance(
     ax = _new_axes(counts) if ax is None else ax
     for panel, kind in zip(ax, ("height", "crest"), strict=True):
         _panel(panel, counts, kind)
-    ax[1].legend(loc="upper right", fontsize="small")
+    finish(ax[1], ncols=2)
     (low, high), waves = counts.attrs["hs_range"], int(counts.height_observed[0])
     hours = counts.attrs["hours"]
     duration = f"{hours:.1f} h" if hours >= 1 else f"{60 * hours:.0f} min"

@@ -7,12 +7,19 @@ import matplotlib.pyplot as plt
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.transforms import offset_copy
 
+from ..answers.phrases import pretty_units
+from ..answers.places import name_of
 from ..errors import ArgumentError
 from ..units import dequantified
 
 KNOT = 1852 / 3600
 _MOST_CURVES = 12
+_DECADES = 6
+_BELOW_THE_TICKS, _BELOW_THE_LABEL = 16, 34  # points from the axes down to a legend
+_LEGEND_LETTERS, _LETTERS_OF_A_SYMBOL = 76, 7  # that fit a panel's width; and that an entry's symbol takes
 _SHIELD = "\u200b"
 
 
@@ -43,12 +50,10 @@ def loaded(values: xr.DataArray, drawn: list[Hashable], spare: int) -> tuple[xr.
     return values.sortby(drawn), others
 
 
-def pretty_units(units: str) -> str:
-    return units.replace("^2", "²").replace("^4", "⁴")
-
-
 def label(array: xr.DataArray) -> str:
-    name, units = array.attrs.get("long_name", array.name), array.attrs.get("units", "1")
+    name, units = array.attrs.get("long_name", name_of(array.name)), array.attrs.get("units", "1")
+    if array.dtype.kind not in "fiub":
+        return f"{name} (UTC)" if array.dtype.kind == "M" else str(name)
     return f"{name} ({'–' if units == '1' else pretty_units(units)})"
 
 
@@ -58,12 +63,34 @@ def entry(text: str | None) -> str | None:
 
 
 def finish(ax: Axes, **placing: Any) -> None:
-    """Draws the legend, and keeps users' text from being read as mathematics."""
+    """Draws the legend, by default below the axes where it covers nothing. Users' text is not read as mathematics."""
     texts = [ax.xaxis.label, ax.yaxis.label, ax.title]
-    if ax.get_legend_handles_labels()[0]:
-        texts += ax.legend(**placing).get_texts()
+    if labels := ax.get_legend_handles_labels()[1]:
+        longest = max(len(line) for text in labels for line in text.split("\n"))
+        points = _BELOW_THE_LABEL if ax.get_xlabel() else _BELOW_THE_TICKS
+        below = {
+            "loc": "upper center",
+            "bbox_to_anchor": (0.5, 0),
+            "bbox_transform": offset_copy(ax.transAxes, ax.figure, y=-points, units="points"),  # type: ignore[arg-type]
+            "ncols": int(np.clip(_LEGEND_LETTERS // (longest + _LETTERS_OF_A_SYMBOL), 1, 4)),
+        }
+        texts += ax.legend(**below | {"fontsize": "small", "frameon": False} | placing).get_texts()
     for text in texts:
         text.set(text=text.get_text().removeprefix(_SHIELD), parse_math=False)
+
+
+def scale_for_danger(ax: Axes, low: float, high: float) -> None:
+    """Logarithmic for values from `low` to `high` that span over two decades, and else from 0."""
+    if high > 100 * low >= 0:
+        ax.set(yscale="log", ylim=(max(low, high / 10**_DECADES) / 2, 2 * max(high, ax.dataLim.ymax)))
+    elif low >= 0:
+        top = 1.05 * ax.dataLim.ymax or 1
+        ax.set_ylim(-0.03 * top, top)
+
+
+def with_dates(ax: Axes) -> None:
+    ax.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=8))  # more would run together
+    ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
 
 
 def caption(coordinate: xr.DataArray) -> str:
@@ -74,7 +101,7 @@ def caption(coordinate: xr.DataArray) -> str:
     value, units = float(coordinate), coordinate.attrs.get("units", "1")
     if coordinate.name == "speed" and units == "m/s":
         return f"{value:.3g} m/s ({value / KNOT:.3g} kn)"
-    return f"{str(coordinate.name).replace('_', ' ')} {value:.4g}" + {"1": "", "degree": "°"}.get(units, f" {units}")
+    return f"{name_of(coordinate.name)} {value:.4g}" + {"1": "", "degree": "°"}.get(units, f" {units}")
 
 
 def members(values: xr.DataArray, others: list[Hashable]) -> Iterator[tuple[xr.DataArray, str | None]]:

@@ -8,12 +8,13 @@ from matplotlib import colormaps, patheffects
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 
+from ..answers.beam_seas import has_lengths_along_heading, line_of_danger, waves_from
+from ..answers.places import speed_units
 from ..errors import ArgumentError
 from ..spectra.summary import summary
 from ..theory.arrays import Array
 from ..theory.grid import band_edges, sector_reach
-from ..units import conversion_factor
-from .beam_seas import has_lengths_along_heading, hatch_on_wheel, line_of_danger, waves_from
+from .beam_seas import hatch_on_wheel
 from .labelling import axes, entry, finish, label, loaded, pick
 from .titles import title
 
@@ -23,17 +24,6 @@ _DECADES = 5
 _ARC_STEP = 1.0  # degrees
 _NO_DATA = "0.7"
 _ANGLES = {"heading": "the ship's heading", "relative_heading": "the heading relative to the waves"}
-
-
-def _speed_units(values: xr.DataArray) -> tuple[str, float]:
-    """The units that the speeds were given in, or else knots, and the factor to them."""
-    own = values.speed.attrs.get("units", "m/s")
-    shown = own if own != "m/s" else values.speed.attrs.get("given_units", "kn")
-    factor = conversion_factor(own, shown, "speed")
-    common = (
-        name for name in ("kn", "m/s", "km/h", "mph") if np.isclose(conversion_factor(own, name, "speed"), factor)
-    )
-    return next(common, shown), factor
 
 
 def _on_wheel(values: xr.DataArray) -> tuple[Array, Array, Array, str]:
@@ -53,7 +43,12 @@ def _on_wheel(values: xr.DataArray) -> tuple[Array, Array, Array, str]:
     turn = ((edges[1:] + edges[:-1])[:, None] / 2 - centres + below) % 360
     inside = turn < below + above
     cells = np.where(inside.any(axis=1), values.values[:, inside.argmax(axis=1)], np.nan)
-    return np.deg2rad(edges), np.maximum(band_edges(values.speed.values * _speed_units(values)[1]), 0), cells, heading
+    return (
+        np.deg2rad(edges),
+        np.maximum(band_edges(values.speed.values * speed_units(values.speed)[1]), 0),
+        cells,
+        heading,
+    )
 
 
 def _wheel(ax: Axes | None, heading: str, fastest: float, units: str) -> Any:
@@ -76,7 +71,7 @@ def _wheel(ax: Axes | None, heading: str, fastest: float, units: str) -> Any:
 
 def _legend(wheel: Any) -> None:
     columns = 1 if any("\n" in text for text in wheel.get_legend_handles_labels()[1]) else 2
-    finish(wheel, loc="upper center", bbox_to_anchor=(0.5, -0.12), fontsize="small", frameon=False, ncols=columns)
+    finish(wheel, bbox_to_anchor=(0.5, -0.12), bbox_transform=wheel.transAxes, ncols=columns)
 
 
 def _colours(cells: Array, log: bool | None, cmap: str) -> tuple[Array, Normalize, Any]:
@@ -101,7 +96,7 @@ def _colours(cells: Array, log: bool | None, cmap: str) -> tuple[Array, Normaliz
 def _arrow(wheel: Any, degrees: float, words: str) -> None:
     angle, edge = np.deg2rad(degrees), wheel.get_ylim()[1]
     style = {"arrowstyle": "-|>", "lw": 2.5, "color": "tab:blue", "mutation_scale": 20}
-    wheel.annotate("", (angle, 0.78 * edge), (angle, 1.06 * edge), arrowprops=style, annotation_clip=False)
+    wheel.annotate("", (angle, 0.76 * edge), (angle, 1.02 * edge), arrowprops=style, annotation_clip=False)
     wheel.plot([], [], color="tab:blue", lw=2.5, marker=">", label=words)
 
 
@@ -151,7 +146,7 @@ def polar(
     cells, norm, colours = _colours(cells, log, cmap)
     if values.name in _OF_DANGER and not isinstance(norm, LogNorm):
         norm.vmin = 0  # the palest colour must not stand for much danger
-    wheel = _wheel(ax, heading, speeds[-1], _speed_units(values)[0])
+    wheel = _wheel(ax, heading, speeds[-1], speed_units(values.speed)[0])
     mesh = wheel.pcolormesh(angles, speeds, cells, norm=norm, cmap=colours, rasterized=True)
     wheel.grid(True, color="0.3", alpha=0.35)
     bar = wheel.figure.colorbar(
@@ -184,7 +179,7 @@ def _explain(wheel: Any, result: xr.Dataset, heading: str) -> None:
 
 def _hatch(ax: Axes | None, values: xr.DataArray, level: float, hatch: str, color: Any, name: str) -> Any:
     angles, speeds, cells, heading = _on_wheel(values)
-    wheel = _wheel(ax, heading, speeds[-1], _speed_units(values)[0])
+    wheel = _wheel(ax, heading, speeds[-1], speed_units(values.speed)[0])
     limits = wheel.get_ylim()
     # Each cell's value stands at both of its edges, so that the outline follows the cells.
     theta, radius = np.repeat(angles, 2)[1:-1], np.repeat(speeds, 2)[1:-1]

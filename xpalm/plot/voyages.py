@@ -1,57 +1,27 @@
 """A voyage: its track over the sea, and the rate along it or the risk by departure."""
 
-from collections.abc import Hashable, Mapping, Sequence
+import warnings
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-from ..climate.maps import heights_round
+from ..answers.measures import measures_of
 from ..climate.passages import members_of
+from ..engine.labels import LEG_DURATION
 from ..engine.pooling.long_term import long_term
-from ..errors import ArgumentError
-from .labelling import KNOT, entry, finish, label, loaded, members, pick
+from ..errors import ArgumentError, PalmWarning
+from ..quantities import converted
+from ..theory.arrays import Array
+from .labelling import KNOT, entry, finish, label, loaded, members, pick, scale_for_danger, with_dates
 from .titles import title
+from .tracks import draw_track
 
-_DECADES = 6
-
-
-def _in_words(time: np.datetime64) -> str:
-    return str(np.datetime_as_string(time, "m")).replace("T", " at ")
-
-
-def _which_passage(legs: xr.Dataset, passage: xr.Dataset) -> str:
-    """A line for the map's title, where there are several."""
-    words = [f"leaving {_in_words(passage.departure.values[()])}"] if legs.sizes.get("departure", 1) > 1 else []
-    words += [f"making {float(passage.speed) / KNOT:.3g} kn"] if "speed" in legs.time.dims else []
-    return f"The passage {', '.join(words)}\n" if words else ""
-
-
-def _map(ax: Axes, legs: xr.Dataset, worst: Mapping[Hashable, int], seas: xr.Dataset | None) -> None:
-    """`worst` is the place of the worst leg along each dimension."""
-    passage = legs.isel({dim: place for dim, place in worst.items() if dim != "leg"})
-    lat, lon, middle = passage.lat.values, np.unwrap(passage.lon.values, period=360), worst["leg"]
-    time = passage.time.values.ravel()[middle]
-    member = {dim: passage[dim].item() for dim in members_of(legs) if dim in worst}
-    if seas is not None and (hs := heights_round(seas, lat, lon, time, member)) is not None:
-        mesh = ax.pcolormesh(
-            hs.lon, hs.lat, hs, cmap=plt.get_cmap("Blues").with_extremes(bad="tan"), vmin=0, rasterized=True
-        )
-        ax.figure.colorbar(
-            mesh, ax=ax, label="Hs (m); brown is land or no data", location="bottom", shrink=0.8, aspect=35
-        )
-    ax.plot(lon, lat, color="black")
-    ax.plot(lon[0], lat[0], "o", color="black", label="departure")
-    ax.plot(lon[middle], lat[middle], "D", color="tab:red", label="the worst leg")
-    whose = "".join(f", in member {label}" for label in member.values())
-    ax.set_title(f"{_which_passage(legs, passage)}On {_in_words(time)} UTC{whose}", fontsize="medium")
-    ax.xaxis.set_major_formatter(lambda x, _: f"{abs(east := (x + 180) % 360 - 180):.5g}°{'W' if east < 0 else 'E'}")
-    ax.yaxis.set_major_formatter(lambda y, _: f"{abs(y):.5g}°{'S' if y < 0 else 'N'}")
-    ax.locator_params(nbins=4)
-    ax.set_aspect(1 / max(np.cos(np.deg2rad(lat.mean())), 0.2))
-    finish(ax, fontsize="small")
+_MOST_MARKED_LEGS = 60
+_NO_SEA: dict[str, Any] = {"color": "tan", "alpha": 0.45, "linewidth": 0}
 
 
 def _with_range(values: xr.DataArray, ensemble: list[Hashable]) -> xr.DataArray:
@@ -63,30 +33,77 @@ def _with_range(values: xr.DataArray, ensemble: list[Hashable]) -> xr.DataArray:
     return values.mean(own, keep_attrs=True).assign_coords(ends)
 
 
-def _curves(ax: Axes, values: xr.DataArray, x: str, along: str) -> None:
-    values, others = loaded(values, [along], spare=1)
-    scale = 3600 if values.attrs.get("units") == "1/s" else 1
+def _is_alone(is_known: Array) -> Array:
+    """Points with no neighbour to draw a line to."""
+    padded = np.pad(is_known, 1)
+    return is_known & ~padded[:-2] & ~padded[2:]
+
+
+def _draw_curve(ax: Axes, places: Array, curve: xr.DataArray, caption: str | None) -> None:
+    is_marked = np.isfinite(curve.values) if curve.size <= _MOST_MARKED_LEGS else _is_alone(np.isfinite(curve.values))
+    size = 3 if curve.dims == ("leg",) else 6
+    (line,) = ax.plot(places, curve, "o-", markersize=size, markevery=is_marked.tolist(), label=entry(caption))
+    if "lowest" in curve.coords:
+        ax.fill_between(places, curve.lowest, curve.highest, color=line.get_color(), alpha=0.2, lw=0)
+        alone = _is_alone(np.isfinite(curve.values))
+        ax.vlines(places[alone], curve.lowest[alone], curve.highest[alone], color=line.get_color(), alpha=0.3, lw=4)
+
+
+def _shade_missing_legs(ax: Axes, values: xr.DataArray, seconds: Array) -> None:
+    """And shows the whole passage, also where its ends have no values."""
+    half = (1000 * seconds / 2).astype("m8[ms]")
+    starts, ends = values.time.values - half, values.time.values + half
+    is_missing = values.isnull().all([dim for dim in values.dims if dim != "leg"]).values
+    edges = np.flatnonzero(np.diff(np.pad(is_missing, 1)))
+    for first, after in zip(edges[::2], edges[1::2], strict=True):
+        ax.axvspan(starts[first], ends[after - 1], label="no sea state" if first == edges[0] else None, **_NO_SEA)
+    ax.set_xlim(starts[0], ends[-1])
+
+
+def _seconds_of_legs(legs: xr.Dataset) -> Array:
+    duration = legs[LEG_DURATION if LEG_DURATION in legs.coords else "duration"]
+    return converted(duration, "s").values.ravel()
+
+
+def _per_hour(values: xr.DataArray) -> xr.DataArray:
+    if values.attrs.get("units") != "1/s":
+        return values
+    ends = {name: 3600 * values[name].variable for name in ("lowest", "highest") if name in values.coords}
+    return values.copy(data=3600 * values.values).assign_coords(ends).assign_attrs(units="per hour")
+
+
+def _curves(ax: Axes, values: xr.DataArray, x: str, along: str) -> xr.DataArray:
+    """Gives the values as they are drawn."""
+    values, others = loaded(values if along in values.dims else values.expand_dims(along), [along], spare=1)
+    values = _per_hour(values.assign_coords(time=values.time.expand_dims("leg")) if _has_one_leg(values) else values)
     for curve, caption in members(values, others):
-        places = curve[x].values / KNOT if x == "speed" else curve[x].values
-        (line,) = ax.plot(places, scale * curve, "-" if along == "leg" else "o-", label=entry(caption))
-        if "lowest" in curve.coords:
-            ax.fill_between(
-                places, scale * curve.lowest, scale * curve.highest, color=line.get_color(), alpha=0.2, lw=0
-            )
-    low, high = (
-        scale * float(end(values.coords.get(name, values)))
-        for name, end in (("lowest", np.nanmin), ("highest", np.nanmax))
-    )
-    if high > 100 * low >= 0:
-        ax.set(yscale="log", ylim=(max(low, high / 10**_DECADES) / 2, 2 * high))
+        _draw_curve(ax, curve[x].values / KNOT if x == "speed" else curve[x].values, curve, caption)
+    scale_for_danger(ax, float(values.min()), float(values.max()))
     if "lowest" in values.coords:
         ax.set_title("The members' mean, and their range as a band", fontsize="medium")
     if x != "speed":
-        ax.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=8))  # more would run together
-        ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
-    ax.set(xlabel="speed (kn)" if x == "speed" else f"{x} (UTC)", ylabel=label(values).replace("(1/s)", "(per hour)"))
+        with_dates(ax)
+    ax.set(xlabel="speed (kn)" if x == "speed" else f"{x} (UTC)", ylabel=label(values))
     ax.grid(alpha=0.3)
-    finish(ax)
+    return values
+
+
+def _has_one_leg(values: xr.DataArray) -> bool:
+    return "leg" in values.dims and not values.time.ndim
+
+
+def _draw_passages(ax: Axes, legs: xr.Dataset, name: str, variable: str | None, along: str) -> None:
+    with warnings.catch_warnings(action="ignore", category=PalmWarning):  # the figure marks what is missing
+        passages = long_term(legs, "leg", duration="total")
+    risks = (str(key) for key, own in passages.data_vars.items() if own.attrs.get("pooling") == "risk")
+    each = pick(passages, variable or next(risks, name))
+    drawn = _curves(ax, _with_range(each, members_of(legs)), along, along)
+    coverage = passages.coverage.min([dim for dim in passages.coverage.dims if dim not in drawn.dims])
+    is_partial = (coverage.sortby(along) < 1 - 1e-9).broadcast_like(drawn).transpose(*drawn.dims).values
+    if is_partial.any():
+        places = drawn[along].broadcast_like(drawn).transpose(*drawn.dims).values[is_partial]
+        style = {"color": "saddlebrown", "fillstyle": "none", "markersize": 11, "label": "some legs have no sea state"}
+        ax.plot(places / KNOT if along == "speed" else places, drawn.values[is_partial], "o", **style)  # type: ignore[arg-type]
 
 
 def voyage(
@@ -94,16 +111,16 @@ def voyage(
 ) -> Sequence[Axes]:
     """The track, beside a variable along the way or, for several departures or speeds, the risk of each passage.
 
-    An ensemble is drawn as its members' mean, with their range as a band.
+    An ensemble is drawn as its members' mean, with their range as a band. Legs with no sea state are shaded.
 
     Parameters
     ----------
     result
         Of an estimator on `along_route`'s spectra, not pooled.
     variable
-        By default `dangerous_rate` or `risk`, else `rate`, else the first. Rates are shown per hour.
+        By default `dangerous_rate` or `risk`, else the estimator's chief variable. Rates are shown per hour.
     seas
-        The forecast, whose Hs is drawn under the track for the time of the worst leg.
+        The forecast, whose Hs is drawn under the track for the time and the member of the worst leg.
     ax
         Two axes.
 
@@ -121,18 +138,18 @@ def voyage(
     if "leg" not in result.dims:
         raise ArgumentError("A voyage's figure needs a result along `leg`. See xpalm.along_route.")
     result = result.compute()
-    name = variable or str(next(name for name in ("dangerous_rate", "rate", *result.data_vars) if name in result))
-    ax = plt.subplots(1, 2, figsize=(11, 4.8), layout="constrained")[1] if ax is None else ax
+    measures = measures_of(result)
+    name = variable or (measures[0].name if measures else str(next(iter(result.data_vars))))
     values = pick(result, name)
+    ax = plt.subplots(1, 2, figsize=(11, 5.6), layout="constrained")[1] if ax is None else ax
     compared = [dim for dim in ("departure", "speed") if result.sizes.get(dim, 1) > 1 and dim in result.time.dims]
     if compared:
-        passages = long_term(result, "leg", duration="total")
-        risks = (str(key) for key, v in passages.data_vars.items() if v.attrs.get("pooling") == "risk")
-        each = pick(passages, variable or next(risks, name))
-        _curves(ax[1], _with_range(each, members_of(result)), compared[0], compared[0])
+        _draw_passages(ax[1], result, name, variable, compared[0])
     else:
-        _curves(ax[1], _with_range(values, members_of(result)), "time", "leg")
-    worst = values.fillna(-np.inf).argmax(...)
-    _map(ax[0], result, {dim: int(worst[dim]) for dim in values.dims}, seas)
+        drawn = _curves(ax[1], _with_range(values, members_of(result)), "time", "leg")
+        _shade_missing_legs(ax[1], drawn, _seconds_of_legs(result))
+    finish(ax[1])
+    worst = values.fillna(-np.inf).argmax(...) if values.ndim else {}
+    draw_track(ax[0], result, values, {dim: int(worst[dim]) for dim in values.dims}, seas)
     ax[0].figure.suptitle(title(result, width=110), parse_math=False)
     return ax

@@ -97,7 +97,7 @@ def _coming_from(degrees: xr.DataArray, given: xr.DataArray) -> xr.DataArray:
     return degrees.copy(data=(offset + sign * degrees.data) % 360)
 
 
-def _parameter(name: str, value: Physical, freq: Array) -> xr.DataArray:
+def checked_parameter(name: str, value: Physical, freq: Array = FREQUENCIES) -> xr.DataArray:
     """Plain values out of range are refused. In a DataArray they are bad records, and give NaN."""
     array = as_array(value, name, _UNITS[name])
     array = _coming_from(array, value) if name == "direction" and isinstance(value, xr.DataArray) else array
@@ -124,7 +124,7 @@ def _family(
         for name, value in parameters.items()
         if value is not None or name not in ("direction", "spreading", "spread")
     }
-    arrays = {name: _parameter(name, value, grid) for name, value in given.items()}
+    arrays = {name: checked_parameter(name, value, grid) for name, value in given.items()}
     labels = dict(arrays)
     if cutoff is not None:
         cut = as_cutoff(cutoff)

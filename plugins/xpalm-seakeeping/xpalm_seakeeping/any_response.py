@@ -10,7 +10,7 @@ import xarray as xr
 import xpalm
 from xpalm import Argument, Output
 
-from .arguments import DURATION, HEIGHT, JOINING, ON_DECK, PLACED, SHIP, check_speed
+from .arguments import CAVEATS, DURATION, HEIGHT, JOINING, ON_DECK, PLACED, SHIP, check_speed
 from .convention import MOTIONS, Array, factor
 from .interpolation import AT_A_POINT, as_in_the_raos
 from .responses import Response, responses, risk_of
@@ -147,6 +147,8 @@ def _in_this_block(sea: xpalm.Sea, names: list[str], given: dict[str, Any]) -> R
     },
     check=check_speed,
     wrap=_for_these_responses,
+    headline=("deviation",),
+    caveats=CAVEATS,
 )
 def ship_response(
     sea: xpalm.Sea, response: str, min_amplitude: Array | None, duration: Array, **given: Any

@@ -28,6 +28,11 @@ HULL: dict[str, Any] = {
 DURATION = Argument("s", "duration that the risk is for", default="1 h", sign="non-negative")
 PLACED = ("speed", "x", "y", "z")
 NEEDS = {"green_water": ("freeboard",), "slamming": ("draught", "slam_velocity")}
+CAVEATS = (
+    "The ship's responses are linear, and only as good as its RAOs. The roll depends on the damping that they were "
+    "computed with.",
+    "Parametric roll, surf-riding, broaching and the ship's own bow wave are left out.",
+)
 
 
 def check_speed(arguments: Mapping[str, Any]) -> None:

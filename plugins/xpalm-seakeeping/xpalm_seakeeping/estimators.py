@@ -9,7 +9,7 @@ import xpalm
 from xpalm import Output
 
 from . import figures
-from .arguments import DURATION, HEIGHT, HULL, JOINING, NEEDS, ON_DECK, PLACED, SHIP, check_speed
+from .arguments import CAVEATS, DURATION, HEIGHT, HULL, JOINING, NEEDS, ON_DECK, PLACED, SHIP, check_speed
 from .convention import Array
 from .responses import responses, risk_of
 
@@ -34,6 +34,8 @@ _UNITS = {
         for name in _UNITS
     },
     check=check_speed,
+    headline=("roll", "pitch", "heave", "vertical_acceleration", "lateral_acceleration", "relative_motion"),
+    caveats=CAVEATS,
 )
 def ship_motions(sea: xpalm.Sea, **given: Any) -> dict[str, Array]:
     """The standard deviations and mean periods of a ship's six motions, and of the motions at a point on it."""
@@ -75,6 +77,7 @@ def _hazard_outputs(name: str) -> dict[str, Output]:
     outputs=_hazard_outputs("green_water") | _hazard_outputs("slamming"),
     check=_check_hazards,
     figure=figures.of_hazards,
+    caveats=CAVEATS,
 )
 def ship_hazards(sea: xpalm.Sea, duration: Array, **given: Any) -> dict[str, Array]:
     """How often green water comes on deck at a point, and how often the bottom there slams."""

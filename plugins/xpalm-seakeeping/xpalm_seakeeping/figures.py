@@ -54,12 +54,13 @@ def _along_the_way(legs: xr.Dataset, seas: xr.Dataset | None) -> Any:
     curves = axes[1]
     curves.lines[0].remove()
     for place, name in enumerate(limits.limit.values):
-        curves.plot(legs.time.squeeze().values, limits.usage.sel(limit=name), color=f"C{place}", label=name)
+        curves.plot(legs.time.squeeze().values, limits.usage.sel(limit=name), ".-", color=f"C{place}", label=name)
     curves.axhline(1, color="black", lw=1)
     curves.set_yscale("linear")
     curves.set_ylim(0, 1.1 * max(1, float(limits.usage.where(np.isfinite(limits.usage)).max())))
     curves.set_title("Above 1, a limit is exceeded. The highest curve binds.", fontsize="medium")
-    for text in curves.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small").get_texts():
+    below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14), "ncols": 2, "frameon": False}
+    for text in curves.legend(fontsize="small", **below).get_texts():
         text.set_parse_math(False)
     return axes
 
@@ -112,7 +113,7 @@ def of_hazards(result: xr.Dataset, seas: xr.Dataset | None) -> Any:
     if len(names) < 2:
         return None
     if "leg" in result.dims:
-        figure, rows = plt.subplots(2, 2, figsize=(11, 9.4), layout="constrained")
+        figure, rows = plt.subplots(2, 2, figsize=(11, 10.6), layout="constrained")
         compares = any(result.sizes.get(dim, 1) > 1 and dim in result.time.dims for dim in ("departure", "speed"))
         for name, row in zip(names, rows, strict=True):
             xpalm.plot.voyage(result, name.replace("rate", "risk") if compares else name, seas=seas, ax=row)

@@ -12,7 +12,7 @@ import xpalm
 from xpalm import Argument, Output
 
 from . import figures, passages
-from .arguments import HEIGHT, HULL, JOINING, ON_DECK, PLACED, SHIP, check_speed
+from .arguments import CAVEATS, HEIGHT, HULL, JOINING, ON_DECK, PLACED, SHIP, check_speed
 from .convention import Array
 from .limits import LIMITS, Limit
 from .points import UNITS, in_own_units, open_points
@@ -111,6 +111,8 @@ def _one_verdict(estimator: xpalm.Estimator, spectra: Any, **given: Any) -> xr.D
     wrap=_one_verdict,
     figure=figures.of_operability,
     summary_of_legs=passages.in_words,
+    headline=("exceeded", *(f"{name}_exceeded" for name in LIMITS)),
+    caveats=CAVEATS,
 )
 def operability(sea: xpalm.Sea, **given: Any) -> dict[str, Array]:
     """Where limits on motions, accelerations, green water or slamming are exceeded. Pooled, that is a share of time."""

@@ -100,6 +100,10 @@ def _seconds_along(result: xr.Dataset, dim: Hashable) -> Array | None:
     return (times.values - times.values[0]) / np.timedelta64(1, "s")
 
 
+def is_along_time(result: xr.Dataset, dim: Hashable) -> bool:
+    return _seconds_along(result, dim) is not None
+
+
 def time_weights(result: xr.Dataset, dims: list[Hashable]) -> xr.Variable:
     """Each record's share of the time: its own duration, or the sampling step round it. Otherwise they are equal."""
     own = LEG_DURATION if LEG_DURATION in result.coords else "duration"

@@ -11,7 +11,7 @@ from ...records.timing import FLAGGED, on_even_times
 from ...units import conversion_factor, units_of
 from ..files.inputs import InputFile
 from ..files.netcdf import UndecodedTimesError, open_without_dates
-from ..files.paths import Paths, find_files, naming
+from ..files.paths import Paths, find_files, names_of, naming
 from ..formats import read_as, surest, unknown_format
 from ..tables.account import account_in
 from ..tables.choices import Choices
@@ -94,7 +94,8 @@ def open_elevation(
     if rate is not None and not 0 < rate < np.inf:
         raise ArgumentError(f"sample_rate must be positive, not {sample_rate!r}.")
     parts = []
-    for path in find_files(paths):
+    files = find_files(paths)
+    for path in files:
         with naming(path):
             parts.append(_in_metres(_read(input_file(path), rate, columns, flags), units))
     source_format = parts[0].source_format
@@ -108,5 +109,5 @@ def open_elevation(
     if FLAGGED in record.coords:
         record[FLAGGED].attrs = {"units": "m", "long_name": "recorded elevation of flagged samples"}
     kept = {name: record.attrs[name] for name in _KEPT_ATTRS if name in record.attrs}
-    source = account_in(record.attrs).attrs | {"source_format": source_format}
+    source = account_in(record.attrs).attrs | {"source_format": source_format, "source_files": names_of(files)}
     return record.drop_attrs(deep=False).assign_attrs(_ATTRS | kept | source).rename("elevation")

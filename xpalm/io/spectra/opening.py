@@ -25,7 +25,7 @@ from ...spectra.standard import unscreened, with_screening
 from ..files.grib.storage import is_grib
 from ..files.inputs import InputFile
 from ..files.netcdf import is_zarr_store
-from ..files.paths import Paths, find_files, naming
+from ..files.paths import Paths, find_files, names_of, naming
 from ..formats import LAST_RESORT, SIGNATURE, Format, read_as, surest, unknown_format
 from ..tables.account import account_in
 from ..tables.choices import Choices
@@ -203,4 +203,7 @@ def open_spectra(
     5.0
     """
     declared = Declarations.of(declarations | {"columns": columns})
-    return with_screening(open_unscreened(path_or_paths, declared, format, directional))
+    paths = expand(path_or_paths)
+    return with_screening(open_unscreened(paths, declared, format, directional)).assign_attrs(
+        source_files=names_of(paths)
+    )

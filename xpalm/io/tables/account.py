@@ -9,6 +9,7 @@ from typing import Any
 from ...errors import PalmWarning
 
 ATTRIBUTES = ("source_used", "source_ignored", "source_not_understood", "source_notes")
+_PROVENANCE = ("source_files", "source_format", "source_assumptions", *ATTRIBUTES)
 _BETWEEN_ENTRIES = "; "
 _MOST_LABELS = 8  # that are listed for one use, as the frequencies of a wide table
 
@@ -47,6 +48,11 @@ def account_in(*attrs: Mapping[Any, Any]) -> Account:
         for name in ATTRIBUTES
     )
     return Account(*(list(dict.fromkeys(entries)) for entries in lists))
+
+
+def provenance_of(opened: Any) -> dict[str, Any]:
+    """The attributes that say where an input came from and how it was read, for a result to keep."""
+    return {name: opened.attrs[name] for name in _PROVENANCE if name in opened.attrs}
 
 
 def account_of(fields: Mapping[str, str], used: Mapping[str, str], ignored: str) -> Account:

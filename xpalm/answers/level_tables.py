@@ -1,7 +1,7 @@
 """Design levels as a table, to print and to save."""
 
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,10 @@ import xarray as xr
 from ..climate.return_levels import YEAR
 from ..engine.binding import GIVEN_UNITS
 from ..quantities import in_units
+from .answer import Table
 
 KEY = '"every wave" is the level that one wave passes in that time, by the seas on record alone.'
-_VARIABLES = ("level", "lower", "upper", "all_waves_level")
+VARIABLES = ("level", "lower", "upper", "all_waves_level")
 
 
 def short_name(result: xr.Dataset) -> str:
@@ -29,8 +30,12 @@ def _rows(result: xr.Dataset) -> pd.DataFrame:
     """One for each site, case and return period. Speeds are in the units that they were given in."""
     if "speed" in result.dims and GIVEN_UNITS in result.speed.attrs:
         result = in_units(result, speed=result.speed.attrs[GIVEN_UNITS])
+    result = result if result.return_period.ndim else result.expand_dims("return_period")
     years = np.array([float(f"{seconds / YEAR:.12g}") for seconds in result.return_period.values])
-    levels = result[list(_VARIABLES)].reset_coords(drop=True).assign_coords(return_period=years)
+    levels = result[list(VARIABLES)].reset_coords(drop=True)
+    levels = levels.assign_coords({result.return_period.dims[0]: years}).rename(
+        {result.return_period.dims[0]: "return_period"}
+    )
     names: dict[Hashable, str] = {
         dim: f"{dim}{_in_a_name(levels[dim].attrs.get('units', '1'))}" for dim in levels.level.dims
     }
@@ -54,7 +59,7 @@ def _basis(result: xr.Dataset) -> str:
     return f"passed in one storm in so many years, from {storms} storms in {years} usable years"
 
 
-def printed(result: xr.Dataset) -> str:
+def _table(result: xr.Dataset) -> Table:
     rows, units = _rows(result), result.level.units
     text = rows.map(f"{{:,.{_decimals(rows)}f}}".format)
     table = pd.DataFrame({"level": text["level"]})
@@ -64,7 +69,17 @@ def printed(result: xr.Dataset) -> str:
     labels = rows.index.to_frame(index=False).map(lambda own: f"{own:g}" if isinstance(own, float) else own)
     table = pd.concat([labels, table.reset_index(drop=True)], axis=1)
     heading = short_name(result).replace("_", " ").capitalize() + f" in {units}" * (units != "1")
-    return f"{heading}, {_basis(result)}:\n{table.to_string(index=False, col_space=9)}"
+    return Table(f"{heading}, {_basis(result)}", table, labels.shape[1])
+
+
+def printed(result: xr.Dataset) -> str:
+    table = _table(result)
+    return f"{table.caption}:\n{table.cells.to_string(index=False, col_space=9)}"
+
+
+def for_a_page(results: Sequence[xr.Dataset]) -> list[Table]:
+    tables = [_table(result) for result in results]
+    return [Table(f"{table.caption}. {KEY[:-1]}", table.cells.map(str), table.labels) for table in tables]
 
 
 def saved(results: Mapping[str, xr.Dataset]) -> pd.DataFrame:
@@ -73,7 +88,7 @@ def saved(results: Mapping[str, xr.Dataset]) -> pd.DataFrame:
     columns: dict[str, pd.Series] = {}
     for result in results.values():
         rows, name, units = _rows(result), short_name(result), _in_a_name(result.level.units)
-        columns |= {f"{name}_{own}{units}": rows[own] for own in _VARIABLES}
+        columns |= {f"{name}_{own}{units}": rows[own] for own in VARIABLES}
         # Programs read a diagram's `height_m` and `crest_m`, which count every wave.
         if result.counted_by != "storms" and result.estimator == "recorded_waves":
             of_version_0_2[name + units] = rows["all_waves_level"]
