@@ -12,6 +12,7 @@ from .measures import Hazard, Measure, is_a_share
 from .overview import Overview
 from .phrases import capital
 from .places import HEADINGS, Place, place_in_words, places_in_words
+from .question import counts_waves
 from .ranking import End, Ranking, place_of, ranked
 
 _MOST_LINES = 6  # for the cases of one measure; of more, only the ends are said
@@ -165,7 +166,14 @@ def _at_its_worst(overview: Overview, measure: Measure) -> Iterator[str]:
     yield _sentence(measure.value(peak), f"{named} at its highest, {', '.join(words)}".strip())
 
 
-def findings_of(overview: Overview) -> Iterator[str]:
+def findings_of(overview: Overview) -> list[str]:
+    lines = list(_findings(overview))
+    if counts_waves(overview.records) and any(line.startswith("Safest") for line in lines):
+        lines.append("Safest means the fewest such waves. It says nothing of rolling, surf-riding or broaching.")
+    return lines
+
+
+def _findings(overview: Overview) -> Iterator[str]:
     pooled, first = overview.pooled, next(iter(overview.measures), None)
     for measure in overview.measures:
         if measure.is_danger:

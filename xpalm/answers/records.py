@@ -14,6 +14,7 @@ from .answer import Answer
 from .phrases import HOUR, capital, counted, exposure, how_often, listed
 
 _PLURALS = {"height": "wave heights", "crest": "crests"}
+_ON_EACH_SIDE = 0.025  # of the sampling band
 
 
 def _expected(number: float) -> str:
@@ -29,6 +30,8 @@ def _record(counts: xr.Dataset) -> str:
 
 def _agreement(counts: xr.Dataset, kind: str) -> str:
     """At the levels of the printed table."""
+    from scipy.stats import poisson
+
     observed, predicted, low, high = (counts[f"{kind}_{name}"] for name in ("observed", "predicted", "low", "high"))
     levels = [level for level in record_details.LEVELS[kind] if level > 0]
 
@@ -41,6 +44,10 @@ def _agreement(counts: xr.Dataset, kind: str) -> str:
         parts += [f"too {word}: {listed(outside)}"] if outside else []
     if not parts:
         return f"The {_PLURALS[kind]} agree with the prediction, within its 95 % sampling band."
+    seen, expected = observed.loc[levels].values, predicted.loc[levels].values
+    tails = poisson.cdf(seen, expected), poisson.sf(seen - 1, expected)
+    if min(tail.min() for tail in tails) > _ON_EACH_SIDE / len(levels):  # of several levels, one often strays
+        return f"The {_PLURALS[kind]} nearly agree with the prediction. Chance can explain {'; and '.join(parts)}."
     return f"The {_PLURALS[kind]} leave the prediction's 95 % sampling band, with {'; and '.join(parts)}."
 
 

@@ -26,7 +26,7 @@ def answer_of(overview: Overview) -> Answer:
         title=_title(overview),
         question=in_one_sentence(asked),
         asked=asked,
-        findings=list(findings_of(overview)),
+        findings=findings_of(overview),
         doubts=list(doubts_of(overview)),
         assumed=list(assumed_in(overview)),
         tables=partial(tables_for_a_page, overview),
