@@ -285,3 +285,15 @@ def test_resuming_after_the_raos_have_changed_names_the_file(sweep, monkeypatch)
 def test_kilonewtons_are_no_knots_but_where_a_speed_is_wanted(cork):
     found = SEA.palm.ship_response(cork, "1 kN", "vbm", ["5000 kNm", "5e6 N m", "5 MNm"])
     np.testing.assert_allclose([*found.min_amplitude, found.speed], [5000, 5000, 5000, 1852 / 3600])
+
+
+def test_the_answer_and_the_report_are_about_the_ship(ship, sweep):
+    roll = SEA.palm.ship_motions(ship, 0, heading=[0, 45, 90])["roll"]
+    limit, courses = float(np.sort(roll)[1:].mean()), "sea.nc --speed 0 --heading 0,45,90"
+    worst = f"heading {float(roll.idxmax()):03.0f}°"
+    assert f"°, for {worst}; lowest" in sweep(f"{courses} -e ship_motions").output.partition("roll: highest")[2][:50]
+
+    said = sweep(f"{courses} -e operability --max-roll {limit} --report a.html").output
+    assert f"Worst course: {worst}. Share of the time that a limit is exceeded: 100 %" in said
+    with open("a.html", encoding="utf-8") as page:
+        assert "Parametric roll" in page.read()
