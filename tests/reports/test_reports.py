@@ -77,7 +77,7 @@ def test_every_warning_is_on_the_page_also_after_a_resume_and_from_the_stored_re
 
 def test_the_warnings_of_a_clusters_workers_reach_the_page(command):
     pytest.importorskip("distributed")
-    command("sweep --hs 16 --tp 5 -e moments --workers 1 --report a.html")
+    command("sweep --hs 16,17 --tp 5 -e moments --workers 1 --report a.html")  # the figure of one sea would warn too
     assert "cannot exist" in section("a.html", "warnings")
 
 
