@@ -9,7 +9,7 @@ from climates import CLIMATES, CRESTS, rice, spectra, with_rate
 from seas import DATA, along_time
 
 import xpalm
-from xpalm.answers import design_levels, records, sweeps
+from xpalm.answers import comparisons, design_levels, sweeps
 from xpalm.answers.overview import overview_of
 
 SEA = xpalm.jonswap(6, 10, direction=270, spreading=8, cutoff="30 m")
@@ -17,8 +17,8 @@ COURSES = {"speed": ["5 kn", "15 kn"], "heading": [0, 90, 180, 270]}
 SWEEP = SEA.palm.recorded_waves(min_height=9, rtol=0.2, **COURSES)
 
 
-def said(result):
-    answer = sweeps.answer_of(overview_of(result))
+def said(result, seas=None):
+    answer = sweeps.answer_of(overview_of(result), seas)
     return "\n".join([answer.question, *answer.findings, *answer.doubts, *answer.assumptions])
 
 
@@ -61,7 +61,7 @@ def test_the_worst_and_the_safest_course():
 
 def test_differences_within_the_errors_are_not_ranked():
     assert (
-        "Safest courses (alike within the errors): heading 090° at any speed. Up to one such wave in 9.8 hours"
+        "Safest courses (alike within the errors): heading 090° at all these speeds. Up to one such wave in 9.8 hours"
         in said(planted(SWEEP, [[2, 0.102, 2, 4], [2, 0.1, 2, 8]]))
     )
     words = said(planted(SWEEP, [[1, 1.02, 1.04, 1], [1, 0.98, 1, 1]], relative_error=0.05))
@@ -90,8 +90,8 @@ def test_what_is_unconverged_missing_or_assumed():
     result = SWEEP.copy(deep=True)
     result.converged[0, :3] = 0
     result.dangerous_rate[1, 0] = np.nan
-    assert "Not converged: 3 of the 8 cases" in said(result)
-    assert "no answer for 1 of the 8 cases" in said(result)
+    assert "Not converged: 3 of the 8 figures" in said(result)
+    assert "no answer for 1 of the 8 figures" in said(result)
     assert not re.search("Not converged|Missing|no heading|no criterion|long-crested", said(SWEEP))
     words = said(SEA.palm.recorded_waves(5, rtol=0.3, depth=50))
     assert "every wave counts" in words
@@ -138,7 +138,7 @@ def test_of_many_sites_the_worst_is_named_with_its_position():
         [3.0, 4, 7, 5, 3], {"site": list("ABCDE"), "lat": ("site", [60.0] * 5), "lon": ("site", range(5))}, "site"
     )
     words = said(xpalm.jonswap(hs, 10, cutoff="30 m").palm.recorded_waves([0, 8], 8, relative_heading=180, rtol=0.1))
-    assert "Site C (60°00.0'N 2°00.0'E), which has the highest figure of the 5 cases" in words
+    assert "Site C (60°00.0'N 2°00.0'E), the highest of 5 cases" in words
 
 
 def test_a_result_of_the_first_format_has_an_answer():
@@ -162,10 +162,79 @@ def test_design_levels_with_their_intervals_and_risk():
 
 def test_a_record_agrees_until_it_has_a_wave_that_the_model_lacks():
     record = xpalm.jonswap(4, 9, cutoff="10 m").palm.simulate_elevation("1 h", "0.5 s").elevation
-    assert " ".join(records.answer_of(xpalm.compare(record)).findings).count("agree with the prediction") == 2
+    assert " ".join(comparisons.answer_of(xpalm.compare(record)).findings).count("agree with the prediction") == 2
     seconds = record.time - 1000
     rogue = record.copy(data=record + 9 * np.cos(0.7 * seconds) * np.exp(-((seconds / 6) ** 2)))
-    answer = records.answer_of(xpalm.compare(rogue, depth="50 m"))
-    assert "too many: " in answer.findings[1]
+    answer = comparisons.answer_of(xpalm.compare(rogue, depth="50 m"))
+    assert "go beyond the prediction" in answer.findings[1]
     assert re.search(r"highest crest was [\d.]+ m = [\d.]+ Hs, at (999|1000)\.", answer.findings[-1])
     assert "deep water" not in answer.assumed
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        lambda result: xpalm.in_units(result, risk="percent", probability="percent", heading="rad"),
+        lambda result: result.stack(course=["speed", "heading"]),
+    ],
+)
+def test_neither_units_nor_stacking_change_the_words(changed):
+    result = planted(SWEEP, [[2, 0.5, 2, 4], [2, 0.1, 2, 8]])
+    assert said(changed(result)) == said(result)
+
+
+def test_what_pooling_drops_is_not_taken_to_be_absent():
+    seas = xpalm.jonswap(along_time([5, 6]), 10, spreading=8, cutoff="40 m")
+    varying = {
+        "min_steepness": along_time([0.1, 0.12]),
+        "skewness": along_time([0.1, 0.2]),
+        "depth": along_time([30, 40]),
+    }
+    result = seas.palm.encountered_waves(5, relative_heading=[0, 90, 180], rtol=0.3, **varying)
+    earlier = xpalm.long_term(result, "time")
+    del earlier.attrs["pooled_arguments"]
+    for words in (said(result), said(xpalm.long_term(result, "time"))):
+        assert "with a varying min steepness" in words
+        assert "No safest course" in words
+        assert not re.search("deep water|second-order|no criterion", words)
+    assert "deep water" not in said(earlier)
+    assert "deep water" in said(seas.palm.moments(pool="time"))
+
+
+def test_a_risk_is_the_passages_only_if_it_is_for_its_whole_time():
+    legs = legs_of(5, departure="2027-01-10")
+    assert "in the passage of 17 hours" in said(xpalm.long_term(legs, "leg", duration="total"))
+    assert "in 75 minutes at that rate" in said(xpalm.long_term(legs, "leg", duration="75 min"))
+
+
+def test_one_member_is_not_passed_off_as_the_ensemble():
+    legs = legs_of(xr.DataArray([5.0, 6], {"member": [0, 1]}), departure="2027-01-10")
+    assert "member 1 alone" in said(legs.sel(member=1))
+    assert "alone" not in said(legs)
+
+
+def test_legs_in_cells_of_land_are_owned_up_to():
+    """The cell at 45° N is land, and covers the middle half of the way."""
+    hs = xr.DataArray([[5.0] * 2, [np.nan] * 2, [5.0] * 2], {"lat": [44.0, 45, 46], "lon": [-9.0, -7]})
+    route = xr.Dataset({"lat": ("waypoint", [44.0, 46]), "lon": ("waypoint", [-8.0, -8])})
+    for heights, expected in ((hs, ["50 %"]), (hs.fillna(5), [])):
+        seas = xpalm.jonswap(heights, 10, direction=0)
+        legs = xpalm.along_route(seas, route, "10 kn", "2027-01-10", "1.01 h").palm.overtaking_rate()  # 12 legs
+        assert re.findall(r"(\d+ %) of the passage lies where the forecast has land", said(legs, seas)) == expected
+
+
+def test_design_levels_along_the_heading_name_no_safest_course_and_keep_their_units():
+    ship = with_rate(lambda sea, level: rice(sea, level / (1 + np.cos(np.deg2rad(sea.relative_heading)) ** 2)))
+    shares = xr.DataArray([0.999, 0.001], {"hs": [3.0, 8]})
+    found = xpalm.design_level(
+        xpalm.jonswap(shares.hs, 11, spreading=8), ship, "level", "25 year", weights=shares, relative_heading=[90, 180]
+    )
+    answer = design_levels.answer_of([found])
+    assert answer.findings[1].startswith("Safest course: beam seas")
+    assert (
+        design_levels.answer_of([xpalm.in_units(found, level="ft", return_period="year")]).findings == answer.findings
+    )
+
+    answer = design_levels.answer_of([found.assign_attrs(estimator="encountered_waves", criterion="min_height")])
+    assert "Safest" not in " ".join(answer.findings)
+    assert "too few count in beam seas" in answer.doubts[0]

@@ -59,6 +59,10 @@ def chosen(headings, speeds, of=range(0, 360, 30)):
         (chosen([330, 0, 30], [15]), "headings 330° to 030° at 15 kn"),
         (chosen([0, 30, 150, 180], [15], range(0, 181, 30)), "headings 000°, 030°, 150° and 180° at 15 kn"),
         (chosen(range(360), [0]), "any heading at 0 kn"),
+        (chosen([*range(180), *range(181, 360)], [0]), "any course but heading 180° at 0 kn"),
+        (chosen([40, 60, 300, 320], [0], [300, 320, 340, 0, 20, 40, 60]), "headings 300°, 320°, 040° and 060° at 0 kn"),
+        (chosen(range(360), [0], [0, 30, 60]), "all these headings at 0 kn"),
+        (chosen([-180, 180], [0], range(-180, 181, 30)), "heading 180° at 0 kn"),
         (chosen([90, 270], [5, 10, 15]), "headings 090° and 270° at 5 to 15 kn"),
         (chosen([90], [5]) | chosen([60, 90, 120], [10]), "heading 090° at 5 kn, and headings 060° to 120° at 10 kn"),
         (

@@ -16,6 +16,7 @@ import xpalm
 pytestmark = pytest.mark.xdist_group("browser")
 
 PHONE, A4 = {"width": 360, "height": 740}, {"width": 673, "height": 1000}  # the second is the paper within its margins
+HINT = "A wide table scrolls sideways."
 HOSTILE = "<img src=x onerror=document.title=1><script>document.title=1<\\script>{{7*7}}$\\x$"
 
 
@@ -81,6 +82,7 @@ def test_a_page_fits_a_phone_and_a_sheet_of_paper(browser, command, job):
 
     paper = opened(browser, "a.html", A4)
     paper.emulate_media(media="print")
+    assert paper.locator("main").inner_text().split() == phone.locator("main").inner_text().replace(HINT, "").split()
     edges = paper.evaluate(
         "[...document.querySelectorAll('table, img, pre')].map(e => e.getBoundingClientRect().right)"
     )

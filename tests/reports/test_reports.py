@@ -161,3 +161,21 @@ def test_a_page_stays_small_however_large_its_result(tmp_path):
         assert path.stat().st_size < 1e6
         assert "<img" in path.read_text()
         assert "<table" in path.read_text()
+
+
+def test_the_python_on_a_page_does_not_hide_weights_or_alternatives(tmp_path):
+    seas = xpalm.jonswap([3, 7], 10, cutoff="30 m")
+    each = seas.palm.recorded_waves(min_height=9, rtol=0.3)
+    assert "weights=..." in code_in(xpalm.report(xpalm.long_term(each, "hs", [9, 1]), tmp_path / "a.html"))
+    either, names = xpalm.long_term(each, "hs", alternatives="hs", duration="5 h"), {"xpalm": xpalm, "seas": seas}
+    exec(code_in(xpalm.report(either, tmp_path / "a.html")), names)
+    assert float(names["result"].risk) == pytest.approx(float(either.risk)) == pytest.approx(0.5, abs=0.01)
+
+
+def test_a_quantified_result(tmp_path):
+    pytest.importorskip("pint_xarray")
+    result = xpalm.jonswap(6, 10).palm.recorded_waves(min_height=9, cutoff="30 m", rtol=0.3)
+    plain, quantified = (
+        xpalm.report(own, tmp_path / name) for own, name in ((result, "a.html"), (result.pint.quantify(), "b.html"))
+    )
+    assert section(quantified, "answer") == section(plain, "answer")

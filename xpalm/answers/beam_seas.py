@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..engine.labels import POOLED_ARGUMENTS
+
 _OF_LENGTH = ("min_steepness", "wavelength_min", "wavelength_max", "half_length_min", "half_length_max")
 _OF_ALL_WAVES = ("rate", "skewness", "coverage")  # no criterion has a say in these
 BEAM_SECTOR = 45.0  # degrees on either side of the beam; from here on, the heading stretches a wave by over 40 %
@@ -20,6 +22,9 @@ def _has_bound(result: xr.Dataset | xr.DataArray, names: tuple[str, ...]) -> boo
     name = result.attrs.get("estimator", "encountered_waves")
     if name not in ("encountered_waves", "dangerous_waves") or result.attrs.get("along", "heading") != "heading":
         return False
+    # A design level is itself a bound, and pooling drops one that varies from record to record.
+    if set(names) & {result.attrs.get("criterion"), *result.attrs.get(POOLED_ARGUMENTS, "").split()}:
+        return True
     bounds = (result[bound].values for bound in names if bound in result.coords)
     return {"limit", "along"} <= set(result.attrs) or any(np.any((own > 0) & np.isfinite(own)) for own in bounds)
 

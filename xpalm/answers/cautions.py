@@ -5,18 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from ..climate.maps import is_in_a_cell_of_land
+from ..engine.labels import LEG_DURATION
 from .beam_seas import BEAM_SECTOR, undercounts_beam_seas
 from .overview import Overview
 from .phrases import share
-from .question import AT_REST, counts_waves, course_in_words, has_a_criterion, has_no_heading
+from .question import AT_REST, counts_waves, course_in_words, has_a_criterion, has_no_heading, is_surely_without
 
 
 def _some(count: int, of: int) -> str:
-    return f"{count:,} of the {of:,} cases" if of > 1 else "The figure"
+    return f"{count:,} of the {of:,} figures" if of > 1 else "The figure"
 
 
 def _unconverged(overview: Overview) -> Iterator[str]:
-    converged = overview.records.get("converged")
+    converged = overview.unpooled.get("converged")
     if converged is not None and (count := int((converged == 0).sum())):
         yield (
             f"Not converged: {_some(count, converged.size).lower()} did not reach the accuracy asked for, and may be "
@@ -26,8 +28,10 @@ def _unconverged(overview: Overview) -> Iterator[str]:
 
 def _missing(overview: Overview) -> Iterator[str]:
     pooled = overview.pooled
-    if "coverage" in pooled and (lacking := 1 - float(pooled.coverage.min())) > 1e-9:
-        part = "up to " * (float(pooled.coverage.max()) > 1 - lacking + 1e-9) + share(lacking)
+    coverage = pooled.get("coverage", xr.DataArray(1.0))
+    coverage = coverage.where(coverage > 0)  # a case with none has no answer, which is said below
+    if (lacking := 1 - float(coverage.min())) > 1e-9:
+        part = "up to " * (float(coverage.max()) > 1 - lacking + 1e-9) + share(lacking)
         if overview.is_a_voyage:
             yield (
                 f"Missing: {part} of the passage has no sea state, as on land. It is taken to be like the average of "
@@ -63,11 +67,27 @@ def misleading(result: xr.Dataset) -> Iterator[str]:
         yield f"Caution: only waves from {side} count, so a course that meets them the other way looks safe."
 
 
-def doubts_of(overview: Overview) -> Iterator[str]:
+def _over_land(overview: Overview, seas: xr.Dataset | None) -> Iterator[str]:
+    """A leg in a cell of land takes the sea of the cells beside it, so that nothing seems to be missing."""
+    legs = overview.unpooled
+    if seas is None or "leg" not in legs.dims or not overview.measures:
+        return
+    legs = legs.isel({dim: 0 for dim in legs.dims if dim != "leg"})
+    is_land = is_in_a_cell_of_land(seas, legs.lat.values, legs.lon.values, legs.time.values[0])
+    seconds = legs[LEG_DURATION if LEG_DURATION in legs.coords else "duration"].values
+    if (part := seconds[is_land & legs[overview.measures[0].name].notnull().values].sum() / seconds.sum()) > 0:
+        yield (
+            f"Caution: {share(part)} of the passage lies where the forecast has land or no data, and takes the sea of "
+            "the cells beside it. Check that the route stays at sea."
+        )
+
+
+def doubts_of(overview: Overview, seas: xr.Dataset | None) -> Iterator[str]:
     yield from _unconverged(overview)
     yield from _missing(overview)
-    yield from misleading(overview.records)
-    if counts_waves(overview.records) and not has_a_criterion(overview.records):
+    yield from _over_land(overview, seas)
+    yield from misleading(overview.unpooled)
+    if counts_waves(overview.unpooled) and not has_a_criterion(overview.unpooled):
         yield "Caution: no criterion is given, so every wave counts as dangerous. Give min_height, for example."
 
 
@@ -76,7 +96,7 @@ def assumed_of_the_sea(result: xr.Dataset) -> Iterator[str]:
         yield str(result.attrs["source_assumptions"]).partition(", from ")[0]
     if "long_crested" in result.attrs:
         yield "long-crested waves, all from one direction"
-    if "depth" not in result.coords and "depth" not in result.attrs:
+    if is_surely_without(result, "depth"):
         yield "deep water"
 
 
@@ -86,10 +106,10 @@ def assumed_of_the_ship(result: xr.Dataset) -> Iterator[str]:
 
 
 def assumed_in(overview: Overview) -> Iterator[str]:
-    result = overview.records
+    result = overview.unpooled
     yield from assumed_of_the_ship(result)
     yield from assumed_of_the_sea(result)
-    if "skewness" in result.data_vars and "input_skewness" not in result.coords:
+    if "skewness" in result.data_vars and is_surely_without(result, "skewness"):
         yield "second-order crests"
     if "speed" in result.coords or overview.is_a_voyage:
         yield "no current"

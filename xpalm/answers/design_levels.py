@@ -7,13 +7,13 @@ from statistics import NormalDist
 import numpy as np
 import xarray as xr
 
-from ..units import dequantified
 from . import level_tables, model_limits
 from .answer import Answer
 from .cautions import assumed_of_the_sea, assumed_of_the_ship, misleading
 from .phrases import YEAR, after_a_number, capital, listed, share
 from .places import CHOICES, HEADINGS, Place, places_in_words
-from .question import has_a_criterion, parts_of_the_question
+from .plain_form import in_plain_form
+from .question import has_a_criterion, is_surely_without, parts_of_the_question
 from .ranking import End, place_of, ranked
 
 _OF_A_WAVE = {"min_height": "wave height", "min_crest": "crest", "min_steepness": "wave steepness"}
@@ -114,7 +114,7 @@ def _basis(result: xr.Dataset) -> str:
 
 def answer_of(results: Sequence[xr.Dataset]) -> Answer:
     """`results` are for the same seas and ship, each with its own criterion."""
-    whole = [dequantified(result).compute() for result in results]
+    whole = [in_plain_form(result).compute() for result in results]
     results = [result[list(level_tables.VARIABLES)].assign(years=result.years).squeeze() for result in whole]
     first = results[0]
 
@@ -125,13 +125,13 @@ def answer_of(results: Sequence[xr.Dataset]) -> Answer:
         del parts["What counts"]
     asked = {"Wanted": f"The {wanted}"} | parts
     assumed = [_basis(first), *assumed_of_the_ship(first), *assumed_of_the_sea(first)]
-    if first.estimator in ("recorded_waves", "encountered_waves") and "input_skewness" not in first.coords:
+    if first.estimator in ("recorded_waves", "encountered_waves") and is_surely_without(first, "skewness"):
         assumed.append("second-order crests")
     of_the_climate = model_limits.OF_A_SERIES if first.counted_by == "storms" else model_limits.OF_A_DIAGRAM
     return Answer(
         title=capital(f"design values of {listed(map(quantity, results))}"),
         question=" ".join(
-            [f"The {wanted}.", *(f"{name}: {parts[name]}." for name in ("Ship", "Sea") if name in parts)]
+            [f"The {wanted}.", *(f"{name}: {parts[name]}." for name in ("What counts", "Ship", "Sea") if name in parts)]
         ),
         asked=asked,
         findings=[*(line for result in results for line in _findings(result)), _risk(first)],

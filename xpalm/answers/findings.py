@@ -8,7 +8,7 @@ import xarray as xr
 
 from . import phrases
 from .beam_seas import undercounts_beam_seas
-from .measures import Hazard, Measure, is_a_share
+from .measures import Hazard, Measure, is_a_share, is_of_a_mean_rate
 from .overview import Overview
 from .phrases import capital
 from .places import HEADINGS, Place, place_in_words, places_in_words
@@ -57,12 +57,13 @@ def _worst_and_safest(overview: Overview, measure: Measure, result: xr.Dataset, 
     one, many = _what_is_chosen(dims)
     subject = f" for {measure.subject}" if measure.subject else ""
     if not ranking.is_told_apart:
-        yield f"The {many} are alike{subject} within the errors, so none is ranked."
-        yield _sentence(_said_of(ranking.high, measure, result))
+        said = _sentence(_said_of(ranking.high, measure, result))
+        yield f"The {many} are alike{subject} within the errors, so none is ranked. {said}"
         return
 
     def line(word: str, end: End, example: Place) -> str:
-        named = f"{many}{subject} (alike within the errors)" if end.alike.sum() > 1 else f"{one}{subject}"
+        why = "all too rare to rank" if measure.is_too_rare(result.isel(end.highest)) else "alike within the errors"
+        named = f"{many}{subject} ({why})" if end.alike.sum() > 1 else f"{one}{subject}"
         return f"{word} {named}: {places_in_words(end.alike, example)}. {_sentence(_said_of(end, measure, result))}"
 
     worst, safest = line("Worst", ranking.high, ranking.high.highest), (ranking.low, ranking.low.lowest)
@@ -85,11 +86,11 @@ def _from_lowest_to_highest(measure: Measure, result: xr.Dataset, with_lowest: b
     if not ranking.is_told_apart:
         value = measure.value(result.isel(ranking.high.highest))
         return _sentence(value + " in all cases, within the errors" * (score.size > 1), meaning)
-    ends = [("highest", ranking.high, ranking.high.highest), ("lowest", ranking.low, ranking.low.lowest)]
-    parts = [
-        f"{word} {measure.value(result.isel(place))}, for {places_in_words(end.alike, place)}"
-        for word, end, place in ends[: 1 + with_lowest]
-    ]
+    ends = [("highest ", ranking.high, ranking.high.highest), ("lowest ", ranking.low, ranking.low.lowest)]
+    parts = []
+    for word, end, place in ends[: 1 + with_lowest]:
+        value = word * (not measure.is_a_flag(result)) + measure.value(result.isel(place))
+        parts.append(f"{value}, for {places_in_words(end.alike, place)}")
     return _sentence("; ".join(parts), meaning)
 
 
@@ -136,11 +137,12 @@ def _of_a_danger(overview: Overview, measure: Measure) -> Iterator[str]:
     cases = cases_to_tell(overview, measure, _MOST_LINES // 2 if choices else _MOST_LINES)
     for place in cases:
         case, name = pooled.isel(place).compute(), place_in_words(pooled, place)
-        name += f", which has the highest figure of the {count:,} cases" * (len(cases) < count)
+        name += f", the highest of {count:,} cases" * (len(cases) < count)
         ranking = ranked(*measure.score(case)) if choices else None
         if ranking is not None:
-            yield from [f"{capital(name)}:"] if name else []
-            yield from _worst_and_safest(overview, measure, case, ranking)
+            yield from (
+                f"{capital(name)}. " * bool(name) + line for line in _worst_and_safest(overview, measure, case, ranking)
+            )
         else:
             words = phrases.NO_ANSWER if choices else measure.said(case)
             yield _sentence(words, ", ".join(filter(None, [measure.subject, name])))
@@ -148,28 +150,35 @@ def _of_a_danger(overview: Overview, measure: Measure) -> Iterator[str]:
 
 def _at_its_worst(overview: Overview, measure: Measure) -> Iterator[str]:
     """When a series or a single passage peaks, which its average hides."""
-    records = overview.records
-    values, has_others = records[measure.name], bool(measure.dims(overview.pooled))
-    if not overview.spans or (overview.is_a_voyage and has_others) or "time" not in records.coords:
+    unpooled = overview.unpooled
+    values, has_others = unpooled[measure.name], bool(measure.dims(overview.pooled))
+    if not overview.spans or (overview.is_a_voyage and has_others) or "time" not in unpooled.coords:
         return
     when = _highest(values.max([dim for dim in values.dims if dim not in overview.spans]))
     place = when and _highest(values.isel(when))
     if when is None or place is None:
         return
-    peak = records.isel({**when, **place})
+    peak = unpooled.isel({**when, **place})
     if peak.time.ndim or peak.time.dtype.kind != "M" or float(values.min()) == float(peak[measure.name]):
         return
     words = [f"on {phrases.minute(peak.time.values[()])} UTC"]
     words += [f"near {phrases.position(float(peak.lat), float(peak.lon))}"] if overview.is_a_voyage else []
     words += [f"for {place_in_words(values, place)}"] if place else []
-    named = measure.subject if isinstance(measure, Hazard) else measure.meaning(records)
+    named = measure.subject if isinstance(measure, Hazard) else measure.meaning(unpooled)
     yield _sentence(measure.value(peak), f"{named} at its highest, {', '.join(words)}".strip())
 
 
 def findings_of(overview: Overview) -> list[str]:
     lines = list(_findings(overview))
-    if counts_waves(overview.records) and any(line.startswith("Safest") for line in lines):
-        lines.append("Safest means the fewest such waves. It says nothing of rolling, surf-riding or broaching.")
+    if any("Safest " in line for line in lines):
+        of_waves = "Safest means the fewest such waves. It says nothing of rolling, surf-riding or broaching."
+        of_others = "Safest is only by what was asked. It says nothing of any other motion or danger."
+        lines.append(of_waves if counts_waves(overview.unpooled) else of_others)
+    has_a_risk = any(isinstance(measure, Hazard) and measure.risk for measure in overview.measures)
+    if has_a_risk and is_of_a_mean_rate(overview.pooled) and not overview.is_a_voyage:
+        lines.append(
+            "The rate is a mean over the sea states. The risk is lower in the mild ones, and higher in the worst."
+        )
     return lines
 
 

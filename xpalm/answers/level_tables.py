@@ -77,9 +77,16 @@ def printed(result: xr.Dataset) -> str:
     return f"{table.caption}:\n{table.cells.to_string(index=False, col_space=9)}"
 
 
+def _in_words(column: str) -> str:
+    return column.replace("_degree", " (°)").replace("_per_", "/").replace("_", " ")
+
+
 def for_a_page(results: Sequence[xr.Dataset]) -> list[Table]:
     tables = [_table(result) for result in results]
-    return [Table(f"{table.caption}. {KEY[:-1]}", table.cells.map(str), table.labels) for table in tables]
+    return [
+        Table(f"{table.caption}. {KEY[:-1]}", table.cells.map(str).rename(columns=_in_words), table.labels)
+        for table in tables
+    ]
 
 
 def saved(results: Mapping[str, xr.Dataset]) -> pd.DataFrame:

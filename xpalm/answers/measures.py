@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from ..engine.labels import POOLED_WITH
 from ..registry import estimator_of
 from . import phrases
 from .phrases import YEAR
@@ -12,6 +13,7 @@ from .phrases import YEAR
 _USUAL_ATOL = 1e-9  # of a probability, where the estimator has no setting for it
 _RAREST_RATE = 1 / (1e6 * YEAR)  # a formula goes on below this, but the figure means nothing
 _CERTAIN = 1 - 1e-9  # a risk above this has lost the figures that would rank it
+_SHARE_OF_TIME = "share of the time that "
 _MOST_PLAIN = 4
 _OF_THE_METHOD = ("cdf", "sf", "pdf", "slope_pdf", "converged", "coverage", "skewness")
 
@@ -35,12 +37,24 @@ class Measure:
         """What it is ranked by, and the standard error of that."""
         return result[self.name], result.get(f"{self.name}_error", xr.DataArray(0.0))
 
+    def is_a_flag(self, result: xr.Dataset) -> bool:
+        """In one steady sea, what would pool to a share of the time is either so or not."""
+        variable = result[self.name]
+        is_of_time = str(variable.attrs.get("long_name")).startswith(_SHARE_OF_TIME)
+        return is_of_time and "pooled_over" not in result.attrs and bool(variable.fillna(0).isin([0, 1]).all())
+
+    def is_too_rare(self, case: xr.Dataset) -> bool:
+        return False
+
     def meaning(self, result: xr.Dataset) -> str:
-        return str(result[self.name].attrs.get("long_name", self.name))
+        words = str(result[self.name].attrs.get("long_name", self.name))
+        return words.removeprefix(_SHARE_OF_TIME) if self.is_a_flag(result) else words
 
     def value(self, case: xr.Dataset) -> str:
         """`case` is the result at one place."""
         number = float(case[self.name])
+        if self.is_a_flag(case) and not np.isnan(number):
+            return "yes" if number else "no"
         if is_a_share(case[self.name]) and not np.isnan(number):
             return phrases.share(number)
         return phrases.amount(number, case[self.name].attrs.get("units", "1"))
@@ -66,11 +80,14 @@ class Hazard(Measure):
     def dims(self, result: xr.Dataset) -> tuple:
         return tuple(dict.fromkeys(result[self.name].dims + (result[self.risk].dims if self.risk else ())))
 
+    def is_too_rare(self, case: xr.Dataset) -> bool:
+        return bool(case[self.name] < self.floor)
+
     def error(self, result: xr.Dataset) -> xr.DataArray:
-        """The standard error of the rate."""
+        """The standard error of the rate. Where the result has lost it, the accuracy that was aimed for."""
         if self.name == "dangerous_rate" and {"probability_error", "rate"} <= set(result.data_vars):
             return (result.probability_error * result.rate).fillna(0)
-        return result.get(f"{self.name}_error", xr.DataArray(0.0))
+        return result.get(f"{self.name}_error", result.attrs.get("rtol", 0) * result[self.name])
 
     def score(self, result: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
         """With a risk it is the number of events that gives that risk, −log(1 − risk).
@@ -90,7 +107,7 @@ class Hazard(Measure):
         if np.isnan(rate):
             return phrases.NO_ANSWER
         names = (" such wave", " such waves") if self.is_of_waves else ("", "")
-        if rate < self.floor:
+        if self.is_too_rare(case):
             return f"fewer than one{names[0]} in {phrases.one_in_hours(self.floor)}"
         return phrases.how_often(rate, *names)
 
@@ -104,6 +121,7 @@ class Hazard(Measure):
             return f"under {phrases.chance(least)}" if case[name] < least else phrases.chance(float(case[name]))
 
         time = f"the passage of {phrases.exposure(seconds)}" if self.is_of_a_passage else phrases.exposure(seconds)
+        time += " at that rate" * (is_of_a_mean_rate(case) and not self.is_of_a_passage)
         risk, ends = chance(self.risk), [f"{self.risk}_{end}" for end in ("min", "max")]
         words = f"risk of at least one in {time}: {'up to ' * (at_most and risk[0].isdigit())}{risk}"
         if ends[0] in case and chance(ends[0]) != chance(ends[1]):
@@ -118,6 +136,19 @@ class Hazard(Measure):
         if self.is_of_a_passage and risk:
             return risk if at_most else f"{risk}; {rate}"
         return "; ".join(filter(None, ["up to " * (at_most and not rate.startswith("fewer")) + rate, risk]))
+
+
+def is_of_whole_passages(result: xr.Dataset) -> bool:
+    """Whether its risks are, and not for some other duration."""
+    is_pooled = "leg" in result.attrs.get("pooled_over", "").split()
+    return is_pooled and "duration" not in result.attrs.get(POOLED_WITH, "").split()
+
+
+def is_of_a_mean_rate(result: xr.Dataset) -> bool:
+    """Whether its risk is, as where sea states that follow one another are pooled."""
+    return bool(
+        set(result.attrs.get("pooled_over", "").split()) - set(result.attrs.get("pooled_alternatives", "").split())
+    )
 
 
 def is_a_share(variable: xr.DataArray) -> bool:
@@ -135,7 +166,8 @@ def _floor(result: xr.Dataset) -> float:
     return float(1 / (hours // decade * decade * phrases.HOUR))
 
 
-def _hazards(result: xr.Dataset, is_of_a_passage: bool) -> list[Measure]:
+def _hazards(result: xr.Dataset) -> list[Measure]:
+    is_of_a_passage = is_of_whole_passages(result)
     risks: dict[str, str | None] = {"dangerous_rate": None}
     for name, variable in result.data_vars.items():
         if variable.attrs.get("pooling") == "risk":
@@ -159,9 +191,9 @@ def _is_plain(name: str, variable: xr.DataArray) -> bool:
     )
 
 
-def measures_of(result: xr.Dataset, is_of_a_passage: bool = False) -> list[Measure]:
+def measures_of(result: xr.Dataset) -> list[Measure]:
     """Its dangers; or else those that its estimator names as its headline; or else its first plain variables."""
-    if hazards := _hazards(result, is_of_a_passage):
+    if hazards := _hazards(result):
         return hazards
     estimator = estimator_of(result)
     if headline := [name for name in (estimator.headline if estimator else ()) if name in result]:

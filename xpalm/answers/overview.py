@@ -10,24 +10,23 @@ from ..climate.passages import members_of
 from ..engine.pooling.exposure import is_along_time
 from ..engine.pooling.long_term import long_term
 from ..errors import PalmError
-from ..quantities import converted
-from ..units import dequantified, units_of
 from .measures import Measure, measures_of
 from .places import CHOICES
+from .plain_form import in_plain_form
 
 _MOST_IN_MEMORY = 5_000_000  # values; more stay in their file, and are read a piece at a time
 
 
 @dataclass(frozen=True)
 class Overview:
-    records: xr.Dataset  # the result as it came, without its dimensions of one value
+    unpooled: xr.Dataset  # the result as it came, without its dimensions of one value
     pooled: xr.Dataset
     spans: list[Hashable]  # the dimensions of time or legs that `pooled` no longer has
     measures: list[Measure]
 
     @property
     def is_a_voyage(self) -> bool:
-        return is_a_voyage(self.records)
+        return is_a_voyage(self.unpooled)
 
     def choices(self, measure: Measure) -> list[Hashable]:
         """The dimensions of the courses or passages that are compared."""
@@ -46,23 +45,11 @@ def in_memory_if_small(result: xr.Dataset, most: int = _MOST_IN_MEMORY) -> xr.Da
     return result.compute() if sum(own.size for own in result.data_vars.values()) <= most else result
 
 
-def _in_seconds(result: xr.Dataset) -> xr.Dataset:
-    """Rates and durations, which `in_units` may have changed."""
-    result = dequantified(result)
-    risks = [own for own in result.data_vars.values() if own.attrs.get("pooling") == "risk"]
-    rates = {"rate", "dangerous_rate", *(own.attrs.get("pooling_given") for own in risks)} & set(result.data_vars)
-    if risks:
-        result = result.assign({name: converted(result[name], "1/s") for name in rates if units_of(result[name])})
-    if "duration" in result.coords and units_of(result.duration) not in (None, "s"):
-        result = result.assign_coords(duration=converted(result.duration, "s").variable)
-    return result
-
-
-def _pooled(records: xr.Dataset, spans: list[Hashable], alternatives: list[Hashable]) -> xr.Dataset | None:
+def _pooled(unpooled: xr.Dataset, spans: list[Hashable], alternatives: list[Hashable]) -> xr.Dataset | None:
     """None for what cannot be pooled, such as single waves. Its times are then cases like any other."""
     try:
         return long_term(
-            records, [*spans, *alternatives], duration="total" if "leg" in spans else None, alternatives=alternatives
+            unpooled, [*spans, *alternatives], duration="total" if "leg" in spans else None, alternatives=alternatives
         )
     except PalmError:
         return None
@@ -70,15 +57,17 @@ def _pooled(records: xr.Dataset, spans: list[Hashable], alternatives: list[Hasha
 
 def overview_of(result: xr.Dataset, alternatives: Iterable[Hashable] = ()) -> Overview:
     """`alternatives` are pooled as an ensemble's members are."""
-    records = _in_seconds(result)
-    records = in_memory_if_small(records.squeeze([d for d, size in records.sizes.items() if size == 1 and d != "leg"]))
-    either = [dim for dim in dict.fromkeys([*members_of(records), *alternatives]) if dim in records.dims]
-    spans = [d for d in records.dims if d not in (*CHOICES, *either) and (d == "leg" or is_along_time(records, d))]
+    unpooled = in_plain_form(result)
+    unpooled = in_memory_if_small(
+        unpooled.squeeze([d for d, size in unpooled.sizes.items() if size == 1 and d != "leg"])
+    )
+    either = [dim for dim in dict.fromkeys([*members_of(unpooled), *alternatives]) if dim in unpooled.dims]
+    spans = [d for d in unpooled.dims if d not in (*CHOICES, *either) and (d == "leg" or is_along_time(unpooled, d))]
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Up to .* of the passage has no sea state")  # the answer itself says so
-        pooled = _pooled(records, spans, either) if spans or either else None
+        pooled = _pooled(unpooled, spans, either) if spans or either else None
         pooled = None if pooled is None else in_memory_if_small(pooled)
-    if pooled is None or not (measures := measures_of(pooled, is_a_voyage(records))):
-        return Overview(records, records, [], measures_of(records, is_a_voyage(records) and "leg" not in records.dims))
-    return Overview(records, pooled, spans, measures)
+    if pooled is None or not (measures := measures_of(pooled)):
+        return Overview(unpooled, unpooled, [], measures_of(unpooled))
+    return Overview(unpooled, pooled, spans, measures)

@@ -33,7 +33,12 @@ def span(seconds: float) -> str:
 
 def exposure(seconds: float) -> str:
     """A time that the user gave, or a passage's, which is not to be rounded away."""
-    spans = (("year", YEAR, YEAR), ("day", DAY, 4 * DAY), ("hour", HOUR, HOUR), ("minute", 60, 60))
+    spans = (
+        ("year", YEAR, YEAR),
+        ("day", DAY, 4 * DAY),
+        ("hour", HOUR, 2 * HOUR if seconds % HOUR else HOUR),
+        ("minute", 60, 60),
+    )
     unit, size = next(((unit, size) for unit, size, least in spans if seconds >= least), ("second", 1))
     number = f"{round(seconds / size, 1):,g}"
     return f"{number} {unit}" + "s" * (number != "1")

@@ -17,6 +17,7 @@ Place = Mapping[Hashable, int]
 
 _SYMBOLS = ("hs", "tp", "tz", "tm01", "tm10")
 _SEAS = ("following", "quartering", "beam", "bow", "head")  # 45° apart
+_WIDEST_STEP = 45.001  # degrees between two headings that say something of those between them
 _MOST_RUNS = 4  # of neighbouring labels, in one phrase
 _MOST_GROUPS = 2  # of speeds that have the same headings or departures
 
@@ -71,25 +72,37 @@ def _from_to(first: str, last: str) -> str:
     return f"{number if units and last.endswith(f' {units}') and ':' not in units else first} to {last}"
 
 
+def _is_of_angles(labels: xr.DataArray) -> bool:
+    return labels.name in HEADINGS and labels.dtype.kind in "fiu"
+
+
+def _clockwise(labels: xr.DataArray) -> tuple[Array, Array]:
+    """The places of the distinct headings, from the one after the widest gap; and the gap after each, in degrees."""
+    angles, order = np.unique(np.round(labels.values % 360, 6) % 360, return_index=True)
+    gaps = np.diff(angles, append=angles[0] + 360)
+    first = 0 if gaps[-1] > gaps.max() - 1e-3 else int(gaps.argmax()) + 1
+    return np.roll(order, -first), np.roll(gaps, -first)
+
+
 def _goes_round(labels: xr.DataArray) -> bool:
-    if labels.name not in HEADINGS or labels.dtype.kind not in "fiu" or labels.size < 3:
-        return False
-    angles = np.sort(labels.values)
-    return bool(angles[0] + 360 - angles[-1] <= 1.01 * np.diff(angles).max())
+    """Whether the headings that were computed stand for all."""
+    return _is_of_angles(labels) and bool(_clockwise(labels)[1].max() <= _WIDEST_STEP)
 
 
 def _runs(labels: xr.DataArray, is_chosen: Array) -> list[str]:
-    """The chosen labels, with three or more neighbours as "first to last"."""
-    is_ordered = labels.dtype.kind in "fiuMm"
-    order = np.argsort(labels.values, kind="stable") if is_ordered else np.arange(labels.size)
-    if _goes_round(labels) and is_chosen[order[0]] and is_chosen[order[-1]]:  # a run through north is one run
-        order = np.roll(order, -int(np.argmin(is_chosen[order])))
-    ranks = np.flatnonzero(is_chosen[order])
-    words = texts(labels)
+    """The chosen labels, with three or more neighbours as "first to last". Headings far apart are no neighbours."""
+    order, is_joined = np.argsort(labels.values, kind="stable"), np.full(labels.size, labels.dtype.kind in "fiuMm")
+    if _is_of_angles(labels):
+        order, gaps = _clockwise(labels)
+        is_joined = gaps <= _WIDEST_STEP
+        if is_joined[-1] and is_chosen[order[0]] and is_chosen[order[-1]]:  # a run through north is one run
+            first = int(np.argmin(is_chosen[order]))
+            order, is_joined = np.roll(order, -first), np.roll(is_joined, -first)
+    ranks, words = np.flatnonzero(is_chosen[order]), texts(labels)
     found: list[str] = []
-    for run in np.split(ranks, np.flatnonzero(np.diff(ranks) > 1) + 1):
+    for run in np.split(ranks, np.flatnonzero((np.diff(ranks) > 1) | ~is_joined[ranks[:-1]]) + 1):
         own = [words[place] for place in order[run]]
-        found += [_from_to(own[0], own[-1])] if is_ordered and len(own) > 2 else own
+        found += [_from_to(own[0], own[-1])] if len(own) > 2 else own
     return found
 
 
@@ -123,17 +136,18 @@ def extent(labels: xr.DataArray) -> str:
     if labels.size <= 3 or labels.dtype.kind not in "fiuMm":
         words = texts(labels)
         return _named(labels, listed(words), True) if labels.size <= 6 else f"{labels.size:,} of {name_of(labels.name)}"
-    ends = _from_to(*texts(labels.copy(data=np.sort(labels.values))[[0, -1]]))
+    order = _clockwise(labels)[0] if _is_of_angles(labels) else np.argsort(labels.values)
+    ends = _from_to(*texts(labels[order[[0, -1]]]))
     if labels.name in CHOICES:
-        return f"{labels.size:,} {name_of(labels.name)}s from {ends}" + " UTC" * (labels.name == "departure")
+        return f"{order.size:,} {name_of(labels.name)}s from {ends}" + " UTC" * (labels.name == "departure")
     return _named(labels, ends, True)
 
 
-def _joined(parts: Mapping[Hashable, str]) -> str:
+def joined(parts: Mapping[Hashable, str]) -> str:
     """The cases first, then the course, as in "site B, heading 270° at 12 kn"."""
-    others = [text for dim, text in parts.items() if dim not in CHOICES]
-    course = " at ".join(parts[dim] for dim in CHOICES if dim in parts)
-    return ", ".join(filter(None, [*others, course]))
+    before_the_speed = [*(dim for dim in parts if dim not in CHOICES), *CHOICES[:-1]]
+    words = ", ".join(filter(None, (parts.get(dim) for dim in before_the_speed)))
+    return " at ".join(filter(None, [words, parts.get("speed")]))
 
 
 def place_in_words(result: xr.Dataset | xr.DataArray, place: Place) -> str:
@@ -143,21 +157,25 @@ def place_in_words(result: xr.Dataset | xr.DataArray, place: Place) -> str:
         coords = [result.coords[name] for name in names if name in result.coords]
         for dim in (dim for dim in place if [own.dims for own in coords] == [(dim,), (dim,)]):
             parts[dim] += f" ({position(*(float(own[place[dim]]) for own in coords))})"
-    return _joined(parts)
+    return joined(parts)
 
 
 def _some_of(labels: xr.DataArray, is_chosen: Array) -> str | None:
     """None if they are too scattered to say."""
     if is_chosen.all():
-        return f"any {name_of(labels.name).removeprefix('relative ')}"
+        name = name_of(labels.name).removeprefix("relative ")
+        return f"any {name}" if _goes_round(labels) else f"all these {name}s"
+    if _goes_round(labels) and is_chosen.mean() > 2 / 3 and (others := _some_of(labels, ~is_chosen)):
+        return f"any course but {others}"  # "195° to 165°" would be read as the narrow sector between them
     runs = _runs(labels, is_chosen)
-    return _named(labels[is_chosen], listed(runs), bool(is_chosen.sum() > 1)) if len(runs) <= _MOST_RUNS else None
+    is_several = len(runs) > 1 or " to " in runs[0]
+    return _named(labels[is_chosen], listed(runs), is_several) if len(runs) <= _MOST_RUNS else None
 
 
 def _box(chosen: xr.DataArray, along: Sequence[Array]) -> str | None:
     """All combinations of the labels that `along` marks, for each dimension."""
     parts = {dim: _some_of(chosen[dim], own) for dim, own in zip(chosen.dims, along, strict=True)}
-    return None if None in parts.values() else _joined({dim: str(text) for dim, text in parts.items()})
+    return None if None in parts.values() else joined({dim: str(text) for dim, text in parts.items()})
 
 
 def _exactly(chosen: xr.DataArray) -> str | None:

@@ -1,5 +1,6 @@
 """The question that a result answers: which waves count, on what course, and in what sea."""
 
+import re
 from collections.abc import Hashable
 
 import numpy as np
@@ -7,13 +8,16 @@ import xarray as xr
 
 from ..builtin.criteria import in_words
 from ..engine.binding import BY_DEFAULT
-from ..engine.labels import ARGUMENT
+from ..engine.labels import ARGUMENT, POOLED_ARGUMENTS
 from ..registry import estimator_of
+from ..spectra.forecast_axes import member_label
+from ..theory.shapes import PERIODS
 from .beam_seas import undercounts_beam_seas
 from .phrases import after_a_number, capital, counted, minute, position
-from .places import CHOICES, extent, label, name_of, texts
+from .places import CHOICES, extent, joined, label, name_of, texts
 
 AT_REST = "at rest"
+_OF_ONE_SEA = ("site", "station", "file", "hs", *PERIODS, "gamma", "shape", "direction", "spread", "spreading")
 _WAVES = {
     "encountered_waves": "Waves",
     "recorded_waves": "Recorded waves",
@@ -28,7 +32,7 @@ def _amount(coordinate: xr.DataArray) -> str:
     return f"{value:.4g}" + after_a_number(units)
 
 
-def _criteria(given: dict[str, xr.DataArray]) -> list[str]:
+def _criteria(given: dict[str, xr.DataArray], in_full: bool) -> list[str]:
     parts = []
     for name, value in given.items():
         stem, end = name[:-4], given.get(f"{name[:-4]}_max")
@@ -36,9 +40,12 @@ def _criteria(given: dict[str, xr.DataArray]) -> list[str]:
             parts.append(f"{stem.replace('_', '-')} {f'{float(value):.4g} to' if value else 'under'} {_amount(end)}")
         elif name.endswith("_min") and value:
             parts.append(f"{stem.replace('_', '-')} over {_amount(value)}")
+        elif name.endswith("_max") and f"{stem}_min" not in given and float(value) < np.inf:
+            parts.append(f"{stem.replace('_', '-')} under {_amount(value)}")
         elif value and name not in _NOT_CRITERIA and not name.endswith(("_min", "_max")):
-            words = in_words(name) or name.replace("_", " ") + " {}"
-            parts.append(words.format(_amount(value)))
+            # "max roll" does not say that it bounds a standard deviation.
+            called = value.attrs["long_name"] if in_full and name.startswith("max_") else name.replace("_", " ")
+            parts.append((in_words(name) or "").format(_amount(value)) or f"{called} {_amount(value)}")
     return parts + [f"{int(given[name])} in a row" for name in ["in_a_row"] if given.get(name, 1) > 1]
 
 
@@ -62,7 +69,7 @@ def _listed_arguments(result: xr.Dataset) -> list[Hashable]:
     ]
 
 
-def criteria_in_words(result: xr.Dataset) -> list[str]:
+def criteria_in_words(result: xr.Dataset, in_full: bool = False) -> list[str]:
     """The arguments that have one value, and a ship's own limit."""
     given = {
         str(name): own
@@ -70,7 +77,7 @@ def criteria_in_words(result: xr.Dataset) -> list[str]:
         if not own.ndim and own.dtype.kind == "f" and "long_name" in own.attrs
         if ARGUMENT in own.attrs or str(name).startswith(("min_", "half_length"))
     }
-    criteria = _criteria(given)
+    criteria = _criteria(given, in_full)
     if "limit" in result.attrs and counts_waves(result):
         criteria.append(f"over the limit ({_tables_given(result)['limit']})")
     return criteria
@@ -80,9 +87,29 @@ def counts_waves(result: xr.Dataset) -> bool:
     return result.attrs.get("estimator") in _WAVES
 
 
+def _pooled_arguments(result: xr.Dataset) -> list[str]:
+    return result.attrs.get(POOLED_ARGUMENTS, "").split()
+
+
+def is_surely_without(result: xr.Dataset, argument: str) -> bool:
+    """Pooling drops one that varies, and the pools of earlier releases do not say which they dropped."""
+    if "pooled_over" in result.attrs and POOLED_ARGUMENTS not in result.attrs:
+        return False
+    return argument not in [*_pooled_arguments(result), *(own.attrs.get(ARGUMENT) for own in result.coords.values())]
+
+
+def varying_criteria(result: xr.Dataset) -> list[str]:
+    """Those that change from record to record, whether or not the records are pooled."""
+    names = [
+        own.attrs[ARGUMENT]
+        for name, own in result.coords.items()
+        if ARGUMENT in own.attrs and own.dims not in ((), (name,))
+    ]
+    return [name for name in (*names, *_pooled_arguments(result)) if name not in (*_NOT_CRITERIA, "skewness")]
+
+
 def has_a_criterion(result: xr.Dataset) -> bool:
-    varying = [name for name, own in result.coords.items() if own.ndim and ARGUMENT in own.attrs]
-    return bool(criteria_in_words(result) or set(varying) - set(_NOT_CRITERIA))
+    return bool(criteria_in_words(result) or _listed_arguments(result) or varying_criteria(result))
 
 
 def what_counts(result: xr.Dataset, in_full: bool = False) -> str:
@@ -92,7 +119,8 @@ def what_counts(result: xr.Dataset, in_full: bool = False) -> str:
     subject += f" from {attrs['side']}" if attrs.get("side", "both") != "both" else ""
     criteria = [extent(result[dim]) for dim in _listed_arguments(result.squeeze()) if in_full]
     criteria = [*filter(None, [str(attrs.get("response", "")).replace("_", " ")]), *criteria]
-    criteria += criteria_in_words(result)
+    criteria += criteria_in_words(result, in_full)
+    criteria += [f"with a varying {name_of(name)}" for name in varying_criteria(result.squeeze())]
     if name == "recorded_waves" and in_full:
         subject, criteria = "Waves", [*criteria, "as a wave gauge would record them"]
     elif attrs.get("along") == "wave":
@@ -122,7 +150,7 @@ def course_in_words(result: xr.Dataset) -> str:
     is_a_voyage = "leg" in result.dims
     if "speed" not in result.coords and has_no_heading(result):
         return ""
-    parts = {}
+    parts: dict[Hashable, str] = {}
     for name in (name for name in CHOICES if name in result.coords and result[name].dtype.kind in "fiuM"):
         labels = result[name]
         if labels.dims in ((), (name,)):
@@ -132,7 +160,7 @@ def course_in_words(result: xr.Dataset) -> str:
     is_at_rest = "speed" in result.coords and not result.speed.values.any()
     if is_at_rest and result.attrs.get("estimator") == "recorded_waves" and not set(CHOICES) & set(result.dims):
         return AT_REST  # a gauge that stands still has no heading
-    return " at ".join(filter(None, parts.values()))
+    return joined(parts)
 
 
 def _times(result: xr.Dataset) -> str | None:
@@ -142,20 +170,36 @@ def _times(result: xr.Dataset) -> str | None:
     return " to ".join(dict.fromkeys(map(minute, (np.nanmin(times), np.nanmax(times))))) + " UTC"
 
 
+def which_sea(result: xr.Dataset) -> str:
+    """The one site, member or sea of a list that was chosen, or that is all the file has."""
+    single = {str(name): own for name, own in result.coords.items() if not own.ndim and own.notnull()}
+    single = {name: own for name, own in single.items() if ARGUMENT not in own.attrs}
+    words = [label(own) for name, own in single.items() if re.sub("^(input|swell)_", "", name) in _OF_ONE_SEA]
+    for lat, lon in (("lat", "lon"), ("latitude", "longitude")):
+        words += [position(float(single[lat]), float(single[lon]))] if {lat, lon} <= set(single) else []
+    if (member := str(member_label(result))) in single:
+        words.append(f"member {single[member].item()} alone")
+    return ", ".join(words)
+
+
 def sea_in_words(result: xr.Dataset) -> str:
     """Empty if the result does not say."""
     files = str(result.attrs.get("source_files", "")).split(", ")
     source = f"{files[0]} and {counted(len(files) - 1, 'more file')}" if len(files) > 2 else " and ".join(files)
     times = None if "leg" in result.dims else _times(result)
-    return ", ".join(filter(None, [source, times, result.attrs.get("sea")]))
+    return ", ".join(filter(None, [source, which_sea(result), times, result.attrs.get("sea")]))
 
 
 def _route(legs: xr.Dataset) -> str:
     """By the middles of its first and last legs, which is all that the result knows of its ends."""
+    if "leg" not in legs.dims or not {"lat", "lon"} <= set(legs.coords):
+        return ""
     ends = [
         legs[["lat", "lon"]].isel({**dict.fromkeys(legs.dims, 0), "leg": end}, missing_dims="ignore") for end in (0, -1)
     ]
-    return "from near {} to near {}".format(*(position(float(end.lat), float(end.lon)) for end in ends))
+    return "That with the middles of its first and last legs at {} and {}".format(
+        *(position(float(end.lat), float(end.lon)) for end in ends)
+    )
 
 
 def _settings(result: xr.Dataset) -> str:
@@ -171,7 +215,7 @@ def parts_of_the_question(result: xr.Dataset) -> dict[str, str]:
     """By name. Those that do not apply are left out."""
     parts = {
         "What counts": what_counts(result, in_full=True),
-        "Route": _route(result) if "leg" in result.dims and {"lat", "lon"} <= set(result.coords) else "",
+        "Route": result.attrs.get("route") or _route(result),
         "Ship": course_in_words(result),
         **{name.upper() if name == "rao" else capital(name): own for name, own in _tables_given(result).items()},
         "Sea": sea_in_words(result),

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import xarray as xr
+
 from . import model_limits
 from .answer import Answer
 from .cautions import assumed_in, doubts_of
@@ -13,22 +15,23 @@ from .tables import tables_for_a_page
 
 
 def _title(overview: Overview) -> str:
-    result = overview.records
+    result = overview.unpooled
     subject = "dangerous waves" if counts_waves(result) else str(result.attrs.get("estimator")).replace("_", " ")
     if overview.is_a_voyage:
         return capital(f"{subject} on a passage")
     return capital(subject + " over a period" * ("pooled_period" in overview.pooled.attrs))
 
 
-def answer_of(overview: Overview) -> Answer:
-    asked = parts_of_the_question(overview.records)
+def answer_of(overview: Overview, seas: xr.Dataset | None = None) -> Answer:
+    """`seas` are a voyage's forecast."""
+    asked = parts_of_the_question(overview.unpooled)
     return Answer(
         title=_title(overview),
         question=in_one_sentence(asked),
         asked=asked,
         findings=findings_of(overview),
-        doubts=list(doubts_of(overview)),
+        doubts=list(doubts_of(overview, seas)),
         assumed=list(assumed_in(overview)),
         tables=partial(tables_for_a_page, overview),
-        limits=model_limits.of_an_estimator(overview.records),
+        limits=model_limits.of_an_estimator(overview.unpooled),
     )

@@ -21,6 +21,7 @@ _HIGHEST_SHOWN = 30  # of a result with too many cases
 _NOT_SHOWN = ("skewness",)  # beside the answer; it stays in a file
 _UNCONVERGED = "*"
 _MOST_LEGS = 200
+_MOST_ROWS = 75  # of a table on a page: headings 5° apart fit
 _IN_PLAIN_WORDS = {  # in place of the variables' long names
     "converged": "converged",
     "coverage": "share of the time with a usable sea state",
@@ -90,13 +91,17 @@ def _one_case(result: xr.Dataset, names: Sequence[Hashable]) -> Table:
     return Table("The result", pd.DataFrame(rows, columns=["quantity", "value"]))
 
 
+def _across(values: xr.DataArray) -> Hashable:
+    return "speed" if "speed" in values.dims else min(values.dims, key=lambda dim: values.sizes[dim])
+
+
 def _grid(result: xr.Dataset, name: str) -> Table:
     """One variable, with a column for each speed or else for each label of its shortest dimension."""
     cells, units = _cells(result[name])
     caption = capital(str(result[name].attrs.get("long_name", name))) + f" ({units})" * bool(units)
     if "converged" in result and set(result.converged.dims) <= set(cells.dims) and (result.converged == 0).any():
         cells, caption = cells.where(result.converged != 0, cells + _UNCONVERGED), f"{caption}; * is not converged"
-    across = "speed" if "speed" in cells.dims else min(cells.dims, key=lambda dim: cells.sizes[dim])
+    across = _across(cells)
     cells = cells.transpose(..., across)
     labels = _labels(result, cells.dims[:-1], [own.ravel() for own in np.indices(cells.shape[:-1])])
     values = pd.DataFrame(cells.values.reshape(-1, cells.shape[-1]), columns=texts(result[across]))
@@ -153,7 +158,7 @@ def _highest_cases(result: xr.Dataset, name: str, caption: str) -> Table:
 
 def _leg_by_leg(overview: Overview) -> list[Table]:
     """Of a single passage."""
-    legs, members = overview.records, members_of(overview.records)
+    legs, members = overview.unpooled, members_of(overview.unpooled)
     names = [measure.name for measure in overview.measures if set(legs[measure.name].dims) == {"leg", *members}]
     if not names or legs.sizes["leg"] > _MOST_LEGS or not {"lat", "lon"} <= set(legs.coords):
         return []
@@ -167,6 +172,11 @@ def tables_for_a_page(overview: Overview) -> list[Table]:
     return _of_the_pool(overview) + (_leg_by_leg(overview) if "leg" in overview.spans else [])
 
 
+def _fits_a_page(values: xr.DataArray) -> bool:
+    columns = values.sizes[_across(values)] if values.ndim > 1 else 1
+    return values.size <= MOST_CASES and values.size // columns <= _MOST_ROWS
+
+
 def _of_the_pool(overview: Overview) -> list[Table]:
     """What is too large is cut down to its worst case, and then to its highest values."""
     pooled, caption = overview.pooled, ""
@@ -174,11 +184,11 @@ def _of_the_pool(overview: Overview) -> list[Table]:
     if not overview.measures:
         return tables_of(pooled[small]) if small else []
     first = overview.measures[0]
-    if prod(pooled.sizes[dim] for dim in first.dims(pooled)) > MOST_CASES and overview.choices(first):
+    if not _fits_a_page(pooled[first.name]) and overview.choices(first):
         (place,) = cases_to_tell(overview, first, 1)
         caption = f"{capital(place_in_words(pooled, place))}, the highest case. " if place else ""
         pooled = pooled.isel(place)
-    if pooled[first.name].size > MOST_CASES:
+    if not _fits_a_page(pooled[first.name]):
         return [_highest_cases(pooled, first.name, caption)]
     tables = tables_of(pooled[[name for name, own in pooled.data_vars.items() if own.size <= MOST_CASES]])
     return [Table(caption + table.caption, table.cells, table.labels) for table in tables]

@@ -9,7 +9,7 @@ from typing import Any
 import click
 import xarray as xr
 
-from ..answers import record_details, records
+from ..answers import comparison_details, comparisons
 from ..climate import comparison
 from ..errors import ArgumentError
 from ..io.files.paths import find_files, names_of
@@ -107,15 +107,15 @@ def compare(
     with _without_waves_in_warnings():
         counts = comparison.compare(_gauge(record, options.pop("gauge")), **options)
 
-    click.echo(f"{record_details.OF_THE_COUNTS}.\n{record_details.chief_counts(counts).to_string()}")
-    for paragraph in record_details.paragraphs(counts):
+    click.echo(f"{comparison_details.OF_THE_COUNTS}.\n{comparison_details.chief_counts(counts).to_string()}")
+    for paragraph in comparison_details.paragraphs(counts):
         click.echo(f"\n{paragraph}")
     click.echo()
-    answer, extras = records.answer_of(counts), Extras()
+    answer, extras = comparisons.answer_of(counts), Extras()
     with extras.attempt():
         save(without_a_screen().exceedance(counts)[0].figure, output)
     if table:
-        record_details.all_counts(counts).to_csv(table)
+        comparison_details.all_counts(counts).to_csv(table)
         click.echo(f"Wrote {table}")
     if suspects:
         suspect_waves(counts).to_csv(suspects, index=False)

@@ -87,7 +87,7 @@ def sweep(
     seas, route = request.open_seas(), request.open_route()
     spectra = seas if route is None else sailed(seas, route, request.passage, options.get(OWN + "speed"))
     result, shared = _lazy_result(request, spectra)
-    result.attrs |= request.provenance(seas)
+    result.attrs |= request.provenance(seas, route)
     if request.paths and route is None and (report or (figure and set(HEADINGS) & set(result.dims))):
         result.attrs |= summary(spectra)
     pooling = Pooling.of(result, request.pool, request.alternatives, is_voyage=route is not None)

@@ -35,10 +35,10 @@ def check_printable(result: xr.Dataset, pooled: Iterable[Hashable]) -> None:
 
 def _print_tables(overview: Overview) -> None:
     """One rate needs none, since the answer gives all its figures."""
-    records = overview.records
-    if not records.sizes and any(isinstance(measure, Hazard) for measure in overview.measures):
+    unpooled = overview.unpooled
+    if not unpooled.sizes and any(isinstance(measure, Hazard) for measure in overview.measures):
         return
-    tables = tables_for_a_page(overview) if overview.is_a_voyage else tables_of(records)
+    tables = tables_for_a_page(overview) if overview.is_a_voyage else tables_of(unpooled)
     click.echo("\n\n".join(table.as_text() for table in tables))
 
 

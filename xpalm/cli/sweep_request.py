@@ -81,10 +81,12 @@ class Request:
         }
         return settings | {name: value for name, value in optional.items() if value}
 
-    def provenance(self, seas: xr.Dataset) -> dict[str, Any]:
+    def provenance(self, seas: xr.Dataset, route: xr.Dataset | None) -> dict[str, Any]:
         """The attributes of the output."""
         of_a_given_sea = ("sea", "waves_from") if self.given_sea else ()
+        way = "{length} from {from} to {to}".format_map(figures.of_route(route)) if route is not None else None
         return {
+            **({"route": f"{self.passage['route'].name}, {way}"} if way else {}),
             **account_in(seas.attrs).attrs,
             **{name: seas.attrs[name] for name in of_a_given_sea if name in seas.attrs},
             "source_files": ", ".join(path.name for path in self.paths),

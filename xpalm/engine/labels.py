@@ -17,6 +17,8 @@ from .task import Task
 FORMAT_VERSION = 1
 OUTPUT, ARGUMENT = "xpalm_output", "xpalm_argument"  # attributes that hold the name it was made under
 LEG_DURATION = "leg_duration"
+POOLED_WITH = "pooled_with"  # an attribute: "weights" or "duration", where the pool had the user's own
+POOLED_ARGUMENTS = "pooled_arguments"  # an attribute: those that varied along what was pooled, such as the depth
 WARNINGS = "xpalm_warnings"  # an attribute of a stored sweep, with a line for each
 _ON_EACH_VARIABLE = ("along", "limit")  # a figure of one variable alone must know these too
 _GEOGRAPHIC = {"n": "latitude", "e": "longitude"}
@@ -73,6 +75,12 @@ def _output_attributes(output: Output, call: Call, present: Collection[str]) -> 
     )
     attributes = {"units": units, "long_name": output.long_name, "pooling": output.pooling}
     return attributes | ({"pooling_given": output.given} if output.given and output.given in present else {})
+
+
+def lost_arguments(result: xr.Dataset | xr.DataArray, kept: Collection[Hashable]) -> dict[str, str]:
+    """The attribute that names them, for a result of which only these coordinates are kept."""
+    lost = [own.attrs[ARGUMENT] for name, own in result.coords.items() if ARGUMENT in own.attrs and name not in kept]
+    return {POOLED_ARGUMENTS: " ".join(dict.fromkeys([*result.attrs.get(POOLED_ARGUMENTS, "").split(), *lost]))}
 
 
 def digest(table: Any) -> str:

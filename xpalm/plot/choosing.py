@@ -18,7 +18,7 @@ from ..spectra.form import LEG_SPEED
 from .contours import height_length
 from .curves import distribution
 from .exposures import risk_over_time
-from .labelling import scale_for_danger
+from .labelling import finish, scale_for_danger
 from .polar_diagram import polar
 from .titles import title
 from .voyages import voyage
@@ -39,10 +39,12 @@ def _as_mariners_count(result: xr.Dataset, variable: str) -> xr.Dataset:
 def _curves(result: xr.Dataset, variable: str, x: Hashable) -> Axes:
     result = _as_mariners_count(result, variable)
     is_of_names = result[x].dtype.kind in "iuOSU" and not result[x].attrs.get("units")  # such as stations
-    marks: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 5} if is_of_names else {}
+    marks: dict[str, Any] = {"linestyle": "none", "marker": "o"} if is_of_names else {}
     ax = distribution(result, variable, x=str(x), **marks)
-    if variable.endswith(("_rate", "risk", "probability", "exceeded")):
+    if variable.endswith(("_rate", "risk", "probability")):
         scale_for_danger(ax, float(result[variable].min()), float(result[variable].max()))
+        if not is_of_names:
+            finish(ax)
     if x in HEADINGS:
         ax.xaxis.set_major_locator(MaxNLocator(steps=[1, 1.5, 3, 4.5, 9, 10]))
     elif is_of_names and result[x].dtype.kind in "iu":

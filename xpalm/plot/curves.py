@@ -1,5 +1,6 @@
 """Curves: a distribution of one variable, and a spectrum."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from .labelling import axes, entry, finish, label, loaded, members, pick, with_d
 _AXES = ("slope", "velocity", "steepness")
 _MOST_MARKED = 40  # points, so that it shows which were computed, and one between two missing ones shows at all
 _LONGEST_NAME = 24  # letters under a tick
+_MARKERS = "ox+sD^"  # each can be seen through the others, where curves coincide
 _TAIL = 0.005  # of the mass, left outside the view on each side
 
 
@@ -57,9 +59,10 @@ def distribution(
     values, others = loaded(values, [x], spare=1)
     ax = axes(ax)
     fresh, before, points = not ax.lines, ax.get_xlim(), values[x].values
-    marks = {"marker": "o", "markersize": 3} if x not in _AXES and points.size <= _MOST_MARKED else {}
+    is_marked = x not in _AXES and points.size <= _MOST_MARKED
     seen = np.zeros(points.size, bool)
-    for curve, caption in members(values, others):
+    for (curve, caption), marker in zip(members(values, others), cycle(_MARKERS)):
+        marks: dict[str, Any] = {"marker": marker, "fillstyle": "none" if others else "full"} if is_marked else {}
         ax.plot(points, curve.values, **marks | line | {"label": entry(line.get("label", caption))})
         y = np.nan_to_num(curve.values)
         if variable == "pdf":

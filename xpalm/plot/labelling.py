@@ -18,6 +18,7 @@ from ..units import dequantified
 KNOT = 1852 / 3600
 _MOST_CURVES = 12
 _DECADES = 6
+_MOST_MARKED_BELOW = 60  # points in a curve
 _BELOW_THE_TICKS, _BELOW_THE_LABEL = 16, 34  # points from the axes down to a legend
 _LEGEND_LETTERS, _LETTERS_OF_A_SYMBOL = 76, 7  # that fit a panel's width; and that an entry's symbol takes
 _SHIELD = "\u200b"
@@ -79,10 +80,21 @@ def finish(ax: Axes, **placing: Any) -> None:
         text.set(text=text.get_text().removeprefix(_SHIELD), parse_math=False)
 
 
+def _mark_what_lies_below(ax: Axes) -> None:
+    """Or the safest points would be the ones that are not seen."""
+    bottom, named = ax.get_ylim()[0], "below the scale"
+    for line in [own for own in ax.lines if own.get_marker() not in ("None", None)]:
+        x, y = np.asarray(line.get_xdata()), np.asarray(line.get_ydata(), float)
+        if y.size <= _MOST_MARKED_BELOW and (below := x[y < bottom]).size:
+            ax.plot(below, np.full(below.size, bottom), "v", color=line.get_color(), clip_on=False, label=named)
+            named = ""
+
+
 def scale_for_danger(ax: Axes, low: float, high: float) -> None:
     """Logarithmic for values from `low` to `high` that span over two decades, and else from 0."""
     if high > 100 * low >= 0:
         ax.set(yscale="log", ylim=(max(low, high / 10**_DECADES) / 2, 2 * max(high, ax.dataLim.ymax)))
+        _mark_what_lies_below(ax)
     elif low >= 0:
         top = 1.05 * ax.dataLim.ymax or 1
         ax.set_ylim(-0.03 * top, top)

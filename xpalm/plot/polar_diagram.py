@@ -153,6 +153,9 @@ def polar(
         mesh, ax=wheel, pad=0.08, shrink=0.7, extend="min" if isinstance(norm, LogNorm) else "neither", format="%g"
     )
     bar.set_label(caption, parse_math=False)
+    if not np.nan_to_num(cells).any():  # the scale would be invented
+        bar.set_ticks([0])
+        wheel.fill([], [], color=colours(0.0), label="nil on every course, or too rare to be found")
     if np.isnan(cells).any():
         wheel.fill([], [], color=_NO_DATA, label="no data")
     result = result if spectra is None else result.assign_attrs(summary(spectra))

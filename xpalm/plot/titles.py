@@ -6,7 +6,7 @@ import textwrap
 import numpy as np
 import xarray as xr
 
-from ..answers.question import course_in_words, what_counts
+from ..answers.question import course_in_words, what_counts, which_sea
 
 
 def title(result: xr.Dataset, width: int = 68, with_course: bool = False) -> str:
@@ -14,7 +14,7 @@ def title(result: xr.Dataset, width: int = 68, with_course: bool = False) -> str
     attrs, result = result.attrs, result.squeeze()
     is_at_one_time = "time" in result.coords and result.time.dtype.kind == "M" and not result.time.ndim
     when = str(np.datetime_as_string(result.time.values, "m")) if is_at_one_time else None
-    sea = [attrs.get("pooled_period"), when, attrs.get("sea")]
+    sea = [which_sea(result), attrs.get("pooled_period"), when, attrs.get("sea")]
     sea += [f"cutoff {attrs['cutoff']}"] if attrs.get("cutoff", "none") != "none" else []
     if "coverage" in result and (usable := float(result.coverage.min())) < 0.995:
         sea.append(f"{usable:.0%} of the records usable")

@@ -8,9 +8,10 @@ from typing import Any
 
 import xarray as xr
 
-from ..answers import design_levels, records, sweeps
+from ..answers import comparisons, design_levels, sweeps
 from ..answers.answer import Answer
 from ..answers.overview import in_memory_if_small, is_a_voyage, overview_of
+from ..answers.plain_form import in_plain_form
 from ..engine.labels import WARNINGS
 from ..errors import ArgumentError
 from ..spectra.summary import summary
@@ -22,13 +23,13 @@ _MOST_IN_MEMORY = 50_000_000  # values; a larger lazy result is computed anew fo
 
 def _answer_and_pictures(result: xr.Dataset, seas: xr.Dataset | None) -> tuple[Answer, list[Picture]]:
     if "height_observed" in result:
-        return records.answer_of(result), pictures.of_a_record(result)
+        return comparisons.answer_of(result), pictures.of_a_record(result)
     if seas is not None and not is_a_voyage(result):
         result = result.assign_attrs(summary(seas))
     if "counted_by" in result.attrs:
         return design_levels.answer_of([result]), pictures.of_design_levels([result])
     overview = overview_of(result)
-    return sweeps.answer_of(overview), pictures.of_a_sweep(overview, seas)
+    return sweeps.answer_of(overview, seas), pictures.of_a_sweep(overview, seas)
 
 
 def _check(result: Any, path: Path) -> None:
@@ -84,7 +85,7 @@ def report(
     _check(result, path)
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always", UserWarning)
-        result = in_memory_if_small(result, _MOST_IN_MEMORY)
+        result = in_memory_if_small(in_plain_form(result), _MOST_IN_MEMORY)
         answer, drawn = _answer_and_pictures(result, seas)
     new = {str(one.message): one for one in raised}
     for one in new.values():

@@ -15,9 +15,8 @@ from matplotlib.figure import Figure
 from .. import plot
 from ..answers.design_levels import quantity
 from ..answers.findings import cases_to_tell
-from ..answers.measures import Hazard
 from ..answers.overview import Overview
-from ..answers.phrases import capital
+from ..answers.phrases import capital, listed
 from ..answers.places import place_in_words
 from ..errors import PalmError
 from ..plot.choosing import figure_for
@@ -97,19 +96,22 @@ def _if_one_suits(caption: str, draw: Callable[[], Any]) -> list[Picture]:
 
 def _variables(overview: Overview) -> list[tuple[str | None, str]]:
     """Those that get a figure each, and their captions. None leaves the choice to the estimator or the result."""
-    measures, estimator = overview.measures, estimator_of(overview.records)
-    meanings = [capital(measure.meaning(overview.pooled)) for measure in measures]
-    if estimator and estimator.headline and not estimator.figure and not isinstance(measures[0], Hazard):
-        return [(measure.name, meaning) for measure, meaning in zip(measures, meanings, strict=True)]
-    has_a_distribution = "pdf" in overview.records
-    dangers = [meaning for measure, meaning in zip(measures, meanings, strict=True) if measure.is_danger]
-    return [(None, "The distribution" if has_a_distribution else ". ".join(dangers or meanings[:1]))]
+    measures, estimator = overview.measures, estimator_of(overview.unpooled)
+    meanings = {measure.name: measure.meaning(overview.pooled) for measure in measures}
+    if estimator and estimator.headline and not estimator.figure and not any(own.is_danger for own in measures):
+        return [(name, capital(meaning)) for name, meaning in meanings.items()] or [(None, "The result")]
+    if "leg" in overview.unpooled.dims:
+        is_compared = any(overview.choices(measure) for measure in measures)
+        return [(None, f"The track, and {'each passage as a whole' if is_compared else 'the passage leg by leg'}")]
+    if "pdf" in overview.unpooled or not measures:
+        return [(None, "The distribution")]
+    return [(None, capital(listed(meanings[own.name] for own in measures if own.is_danger or own is measures[0])))]
 
 
 def _case_by_case(overview: Overview, variable: str | None, caption: str, seas: xr.Dataset | None) -> list[Picture]:
     if not overview.measures:
         return []
-    whole = overview.records if "leg" in overview.records.dims else overview.pooled
+    whole = overview.unpooled if "leg" in overview.unpooled.dims else overview.pooled
     whole = whole.drop_attrs(deep=False).assign_attrs(
         {k: v for k, v in whole.attrs.items() if k not in _OF_ALL_THE_SEAS}
     )
@@ -136,7 +138,7 @@ def _low_axes() -> Any:
 def of_a_sweep(overview: Overview, seas: xr.Dataset | None) -> list[Picture]:
     """A result that is too much for one figure gets one for each of a few cases, or for its highest."""
     is_a_series = bool(overview.spans) and not any(own.dims(overview.pooled) for own in overview.measures)
-    result = overview.records if "leg" in overview.records.dims or is_a_series else overview.pooled
+    result = overview.unpooled if "leg" in overview.unpooled.dims or is_a_series else overview.pooled
     found = []
     for variable, caption in _variables(overview):
         whole = _if_one_suits(caption, partial(figure_for, result, variable, seas))

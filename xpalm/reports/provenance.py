@@ -10,9 +10,10 @@ import numpy as np
 import xarray as xr
 
 from .._version import __version__
+from ..answers.measures import is_of_whole_passages
 from ..answers.places import speed_units
 from ..engine.contract import SEA_KEYWORDS, Interval, Setting, Table
-from ..engine.labels import ARGUMENT
+from ..engine.labels import ARGUMENT, POOLED_ARGUMENTS, POOLED_WITH
 from ..io.tables.account import Account, account_in
 from ..registry import estimator_of
 
@@ -84,7 +85,12 @@ def _arguments(result: xr.Dataset) -> dict[str, str]:
         given.setdefault("duration", result.duration.assign_attrs({ARGUMENT: "duration"}))  # pooling makes it anew
     given = {name: own for name, own in given.items() if "leg" not in own.dims}  # a voyage brings these
     found = {name: _value(given[name]) for name in SEA_KEYWORDS if name in given}
-    found = {name: text for name, text in found.items() if text != "..." or name != "depth"}  # it is the seas' own
+    is_a_voyage = "leg" in result.attrs.get("pooled_over", "").split()
+    for name in result.attrs.get(POOLED_ARGUMENTS, "").split():
+        if not (is_a_voyage and name in ("speed", "heading", "duration", "depth")):
+            found[name.removesuffix("_min").removesuffix("_max")] = "..."
+    if found.get("depth") == "...":
+        found["depth"] = "seas.get('dpt', ...)"  # most often it is the seas' own
 
     estimator = estimator_of(result)
     for name, argument in estimator.arguments.items() if estimator else ():
@@ -124,15 +130,31 @@ def _of_design_levels(result: xr.Dataset) -> str:
     return _call("xpalm.design_level", *positional, **_arguments(result) | keywords)
 
 
+def _keywords_of_long_term(result: xr.Dataset) -> dict[str, str]:
+    """Empty where `pool=` does the same."""
+    given, keywords = result.attrs.get(POOLED_WITH, "").split(), {}
+    if "weights" in given:
+        keywords["weights"] = "..."
+    if alternatives := result.attrs.get("pooled_alternatives", "").split():
+        keywords["alternatives"] = repr(alternatives)
+    if is_of_whole_passages(result):
+        keywords["duration"] = repr("total")
+    elif "duration" in given and "duration" in result.coords:
+        keywords["duration"] = _value(result.duration.assign_attrs({ARGUMENT: "duration"}))
+    return keywords
+
+
 def python_for(result: xr.Dataset) -> str:
-    """The call that a result records. The seas or the record are the user's to open."""
+    """The call that a result records. The user opens the seas or the record, and fills in any `...`."""
     files = result.attrs.get("source_files")
     if "height_observed" in result:
         return f"# record: {files or 'the measured elevation'}\n{_of_a_record(result)}"
     seas = f"# seas: {files or result.attrs.get('sea') or 'the spectra'}".replace("\n", " ")
     if "counted_by" in result.attrs:
         return f"{seas}\n{_of_design_levels(result)}"
-    pooled = result.attrs.get("pooled_over", "").split()
-    keywords = _arguments(result) | ({"pool": repr(pooled)} if pooled else {})
+    pooled, keywords = result.attrs.get("pooled_over", "").split(), _arguments(result)
     along = ", along the route by xpalm.along_route" * ("leg" in (*result.dims, *pooled))
-    return f"{seas}{along}\n{_call(f'seas.palm.{result.estimator}', **keywords)}"
+    afterwards = _keywords_of_long_term(result)
+    keywords |= {"pool": repr(pooled)} if pooled and not afterwards else {}
+    lines = [f"{seas}{along}", _call(f"seas.palm.{result.estimator}", **keywords)]
+    return "\n".join(lines + [_call("xpalm.long_term", "result", repr(pooled), **afterwards)] * bool(afterwards))

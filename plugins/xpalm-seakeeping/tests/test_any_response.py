@@ -294,6 +294,6 @@ def test_the_answer_and_the_report_are_about_the_ship(ship, sweep):
     assert f"°, for {worst}; lowest" in sweep(f"{courses} -e ship_motions").output.partition("roll: highest")[2][:50]
 
     said = sweep(f"{courses} -e operability --max-roll {limit} --report a.html").output
-    assert f"Worst course: {worst}. Share of the time that a limit is exceeded: 100 %" in said
+    assert f"Worst course: {worst}. A limit is exceeded: yes" in said
     with open("a.html", encoding="utf-8") as page:
         assert "Parametric roll" in page.read()

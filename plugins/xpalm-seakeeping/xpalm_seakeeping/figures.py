@@ -52,7 +52,8 @@ def _along_the_way(legs: xr.Dataset, seas: xr.Dataset | None) -> Any:
         return xpalm.plot.voyage(legs, "exceeded", seas=seas)
     axes = xpalm.plot.voyage(legs.assign(usage=worst), "usage", seas=seas)
     curves = axes[1]
-    curves.lines[0].remove()
+    for line in list(curves.lines):
+        line.remove()
     for place, name in enumerate(limits.limit.values):
         curves.plot(legs.time.squeeze().values, limits.usage.sel(limit=name), ".-", color=f"C{place}", label=name)
     curves.axhline(1, color="black", lw=1)
@@ -109,7 +110,7 @@ def of_hazards(result: xr.Dataset, seas: xr.Dataset | None) -> Any:
     """With both hazards, each has its own panel, so that asking for one more takes no figure away."""
     import matplotlib.pyplot as plt
 
-    names = [name for name in ("slamming_rate", "green_water_rate") if name in result]
+    names = [name for name in ("green_water_rate", "slamming_rate") if name in result]
     if len(names) < 2:
         return None
     if "leg" in result.dims:
@@ -126,6 +127,7 @@ def of_hazards(result: xr.Dataset, seas: xr.Dataset | None) -> Any:
     if (along := next((dim for dim in ("speed", *sorted(_HEADINGS), *dims) if dim in dims), None)) is None:
         return None
     figure, panels = plt.subplots(1, 2, figsize=(11, 4.6), layout="constrained")
+    shown = xpalm.in_units(result, **dict.fromkeys(names, "1/h"), **{"speed": "kn"} if "speed" in dims else {})
     for name, panel in zip(names, panels, strict=True):
-        xpalm.plot.distribution(result, name, x=str(along), ax=panel)
+        xpalm.plot.distribution(shown, name, x=str(along), ax=panel)
     return figure

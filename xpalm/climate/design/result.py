@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ...engine.binding import GIVEN_UNITS
+from ...engine.labels import lost_arguments
 from ...errors import ArgumentError
 from ...theory.arrays import Array
 from ...units import conversion_factor
@@ -115,7 +116,7 @@ def labelled(found: Found, periods: xr.DataArray, asked: Asked, lowest: float) -
     labels = {
         name: own for name, own in template.coords.items() if set(own.dims) <= set(dims) and name not in _OWN_NAMES
     }
-    result = xr.Dataset(variables, labels, attrs).assign_coords(
+    result = xr.Dataset(variables, labels, attrs | lost_arguments(template, labels)).assign_coords(
         return_period=xr.Variable(periods.dims, periods.values, {"units": "s", "long_name": "return period"}),
         curve_period=("curve_period", asked.curve_periods * YEAR, {"units": "s", "long_name": "return period"}),
         line=list(LINES),

@@ -10,7 +10,7 @@ from ...errors import ArgumentError, PalmWarning
 from ...quantities import Physical
 from ...theory.arrays import Array
 from ...units import conversion_factor, dequantified, units_of
-from ..labels import OUTPUT
+from ..labels import OUTPUT, POOLED_WITH, lost_arguments
 from .exposure import (
     DURATION_ATTRS,
     Names,
@@ -156,7 +156,7 @@ def _as_result(
     attrs = {"pooled_over": " ".join([*result.attrs.get("pooled_over", "").split(), *map(str, dims)])}
     for times in (result[dim].values for dim in dims if result[dim].dtype.kind == "M" and result.sizes[dim]):
         attrs["pooled_period"] = " to ".join(np.datetime_as_string([times.min(), times.max()], "D"))
-    return kept.assign_attrs(attrs)
+    return kept.assign_attrs(attrs | lost_arguments(result, kept.coords))
 
 
 def _new_exposure(result: xr.Dataset, dims: list[Hashable], duration: Physical) -> xr.Variable | None:
@@ -219,6 +219,16 @@ def _over_alternatives(result: xr.Dataset, dims: list[Hashable], weight: xr.Vari
     return _as_result(result, dims, pooled | {"coverage": coverage}, period).assign_attrs({_POOLED_ALTERNATIVES: names})
 
 
+def _with_record_of(result: xr.Dataset, spans: list[Hashable], weights: object, duration: Physical) -> xr.Dataset:
+    """A report must know of weights, and of a risk that is for another time than the passage's."""
+    has_its_own = (
+        "leg" in spans and duration is None and "duration" in result.coords and "leg" not in result.duration.dims
+    )
+    given = ["weights"] * (weights is not None) + ["duration"] * (is_a_time(duration) or has_its_own)
+    names = dict.fromkeys([*result.attrs.get(POOLED_WITH, "").split(), *given])
+    return result.assign_attrs({POOLED_WITH: " ".join(names)}) if names else result
+
+
 def long_term(
     result: xr.Dataset,
     dim: Names,
@@ -269,6 +279,7 @@ def long_term(
     given = None if weights is None else given_weights(result, dims, weights)
     if not is_a_time(duration) and alternatives is not False and "risk" in _kinds(result, dims).values():
         warn_of_repeated_passages(result, spans)
+    result = _with_record_of(result, spans, weights, duration)
     if spans:
         is_for_alternatives = given is not None and bool(either) and not set(given.dims) & set(spans)
         shares = time_weights(result, spans) if given is None or is_for_alternatives else given

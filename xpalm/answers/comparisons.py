@@ -4,14 +4,16 @@ import json
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
 import xarray as xr
 
+from ..climate.highest_waves import RAREST
 from ..climate.instruments import BUOY
 from ..records.suspects import suspect_waves
 from ..records.timing import time_text
-from . import model_limits, record_details
+from . import comparison_details, model_limits
 from .answer import Answer
-from .phrases import HOUR, capital, counted, exposure, how_often, listed
+from .phrases import HOUR, about, capital, counted, exposure, how_often, listed
 
 _PLURALS = {"height": "wave heights", "crest": "crests"}
 _ON_EACH_SIDE = 0.025  # of the sampling band
@@ -28,12 +30,17 @@ def _record(counts: xr.Dataset) -> str:
     return f"{gauge}{waves} in {time}, in Hs {hs} m"
 
 
+def _chance_of_the_highest(counts: xr.Dataset, kind: str) -> float:
+    """That a record of so many waves holds one as rare as its rarest. The table's levels may all lie below that."""
+    return float(-np.expm1(-int(counts.height_observed[0]) * float(counts[f"highest_{kind}_probability"].min())))
+
+
 def _agreement(counts: xr.Dataset, kind: str) -> str:
     """At the levels of the printed table."""
     from scipy.stats import poisson
 
     observed, predicted, low, high = (counts[f"{kind}_{name}"] for name in ("observed", "predicted", "low", "high"))
-    levels = [level for level in record_details.LEVELS[kind] if level > 0]
+    levels = [level for level in comparison_details.LEVELS[kind] if level > 0]
 
     def beside(level: float) -> str:
         return f"{int(observed.loc[level]):,} over {level:g} Hs ({_expected(float(predicted.loc[level]))} predicted)"
@@ -42,6 +49,11 @@ def _agreement(counts: xr.Dataset, kind: str) -> str:
     for word, is_outside in (("many", observed > high), ("few", observed < low)):
         outside = [beside(level) for level in levels if is_outside.loc[level]]
         parts += [f"too {word}: {listed(outside)}"] if outside else []
+    if (odds := _chance_of_the_highest(counts, kind)) < _ON_EACH_SIDE / len(levels):
+        rarity = f"one record in {about(1 / odds)}" if odds > RAREST else "no record"
+        others = f" Beside the sampling band there are {'; and '.join(parts)}." if parts else ""
+        beyond = f"The {_PLURALS[kind]} go beyond the prediction"
+        return f"{beyond}: by the model, {rarity} of this length has so high a one.{others}"
     if not parts:
         return f"The {_PLURALS[kind]} agree with the prediction, within its 95 % sampling band."
     seen, expected = observed.loc[levels].values, predicted.loc[levels].values
@@ -63,8 +75,8 @@ def _frequency(counts: xr.Dataset) -> Iterator[str]:
 def _highest(counts: xr.Dataset, kind: str) -> str:
     wave = counts.isel(highest=int(counts[f"highest_{kind}"].values.argmax()))
     name, when = "wave" if kind == "height" else "crest", time_text(wave.highest_time.values, wave.highest_time)
-    size = record_details.size(wave, kind) + record_details.marks(wave)
-    return f"The highest {name} was {size}, at {when}: {record_details.rarity(wave, kind)}."
+    size = comparison_details.size(wave, kind) + comparison_details.marks(wave)
+    return f"The highest {name} was {size}, at {when}: {comparison_details.rarity(wave, kind)}."
 
 
 def _doubts(counts: xr.Dataset) -> Iterator[str]:
@@ -77,7 +89,7 @@ def _doubts(counts: xr.Dataset) -> Iterator[str]:
     if (rest := counts.attrs.get("seconds_after_last_segment", 0)) >= 1:
         yield f"Missing: {exposure(rest)} of the record, too short for a segment, left out."
     if counts.attrs["instrument"] == BUOY:
-        yield "Caution: a buoy follows the water, so the true crests were higher than these."
+        yield "Caution: a buoy follows the water, so it shows crests lower than a fixed gauge would."
 
 
 def _assumed(counts: xr.Dataset) -> Iterator[str]:
@@ -95,7 +107,7 @@ def answer_of(counts: xr.Dataset) -> Answer:
     asked = {
         "Wanted": "Whether the measured waves are as high as the record's own spectra predict",
         "Record": ", ".join(filter(None, [counts.attrs.get("source_files"), _record(counts)])),
-        "Instrument": record_details.instrument(counts),
+        "Instrument": comparison_details.instrument(counts),
         "Method": f"Down-crossing waves between {low:.3g} and {high:.3g} Hz, beside recorded_waves",
     }
     return Answer(
@@ -109,6 +121,6 @@ def answer_of(counts: xr.Dataset) -> Answer:
         ],
         doubts=list(_doubts(counts)),
         assumed=list(_assumed(counts)),
-        tables=partial(record_details.for_a_page, counts),
+        tables=partial(comparison_details.for_a_page, counts),
         limits=[model_limits.OF_THE_WAVES, *model_limits.OF_A_RECORD],
     )
