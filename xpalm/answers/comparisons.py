@@ -51,9 +51,9 @@ def _agreement(counts: xr.Dataset, kind: str) -> str:
         parts += [f"too {word}: {listed(outside)}"] if outside else []
     if (odds := _chance_of_the_highest(counts, kind)) < _ON_EACH_SIDE / len(levels):
         rarity = f"one record in {about(1 / odds)}" if odds > RAREST else "no record"
-        others = f" Beside the sampling band there are {'; and '.join(parts)}." if parts else ""
+        others = f" Outside the sampling band there are {'; and '.join(parts)}." if parts else ""
         beyond = f"The {_PLURALS[kind]} go beyond the prediction"
-        return f"{beyond}: by the model, {rarity} of this length has so high a one.{others}"
+        return f"{beyond}: by the model, {rarity} of this length has one so high.{others}"
     if not parts:
         return f"The {_PLURALS[kind]} agree with the prediction, within its 95 % sampling band."
     seen, expected = observed.loc[levels].values, predicted.loc[levels].values

@@ -63,7 +63,8 @@ def _worst_and_safest(overview: Overview, measure: Measure, result: xr.Dataset, 
 
     def line(word: str, end: End, example: Place) -> str:
         why = "all too rare to rank" if measure.is_too_rare(result.isel(end.highest)) else "alike within the errors"
-        named = f"{many}{subject} ({why})" if end.alike.sum() > 1 else f"{one}{subject}"
+        why = "" if measure.is_a_flag(result) else f" ({why})"
+        named = f"{many}{subject}{why}" if end.alike.sum() > 1 else f"{one}{subject}"
         return f"{word} {named}: {places_in_words(end.alike, example)}. {_sentence(_said_of(end, measure, result))}"
 
     worst, safest = line("Worst", ranking.high, ranking.high.highest), (ranking.low, ranking.low.lowest)
@@ -85,7 +86,8 @@ def _from_lowest_to_highest(measure: Measure, result: xr.Dataset, with_lowest: b
         return _sentence(phrases.NO_ANSWER, meaning)
     if not ranking.is_told_apart:
         value = measure.value(result.isel(ranking.high.highest))
-        return _sentence(value + " in all cases, within the errors" * (score.size > 1), meaning)
+        everywhere = ", in every case" + " within the errors" * (not measure.is_a_flag(result))
+        return _sentence(value + everywhere * (score.size > 1), meaning)
     ends = [("highest ", ranking.high, ranking.high.highest), ("lowest ", ranking.low, ranking.low.lowest)]
     parts = []
     for word, end, place in ends[: 1 + with_lowest]:

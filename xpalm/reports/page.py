@@ -1,11 +1,13 @@
 """Filling the template, and writing the page."""
 
 import datetime
+import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 import jinja2
+from markupsafe import Markup
 
 from ..answers.answer import Answer
 from ..errors import ArgumentError
@@ -13,6 +15,7 @@ from .pictures import Picture
 from .provenance import Input, Repeat
 
 _SUFFIXES = (".html", ".htm")
+_AMOUNT = re.compile(r"(?<!\S)(\(?[\d.,]+ %\S*)")
 
 
 @dataclass
@@ -31,6 +34,14 @@ def check_path(path: Path) -> None:
         raise ArgumentError(f"The report {path} must be a file in a folder that exists, and end in .html.")
 
 
+def _with_units_kept(text: str) -> Markup:
+    """Escaped, and so that no line breaks between a number and its per cent sign."""
+    parts = _AMOUNT.split(text)  # every second one is an amount
+    return Markup().join(
+        Markup('<span class="whole">{}</span>').format(part) if place % 2 else part for place, part in enumerate(parts)
+    )
+
+
 def _as_html(page: Page) -> str:
     """Everything that goes into the template is escaped, so a name from a file stays text."""
     templates = jinja2.Environment(
@@ -40,6 +51,7 @@ def _as_html(page: Page) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.filters["with_units_kept"] = _with_units_kept
     return templates.get_template("page.html").render(
         vars(page),
         title=page.title or page.answer.title,

@@ -130,4 +130,5 @@ def of_hazards(result: xr.Dataset, seas: xr.Dataset | None) -> Any:
     shown = xpalm.in_units(result, **dict.fromkeys(names, "1/h"), **{"speed": "kn"} if "speed" in dims else {})
     for name, panel in zip(names, panels, strict=True):
         xpalm.plot.distribution(shown, name, x=str(along), ax=panel)
+        panel.set_ylabel(panel.get_ylabel().replace("(1/h)", "(per hour)"))
     return figure
