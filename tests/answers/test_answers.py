@@ -1,6 +1,7 @@
 """What is said of a result is what its numbers say. Rates come from Rice's formula, or are planted."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,8 +18,8 @@ COURSES = {"speed": ["5 kn", "15 kn"], "heading": [0, 90, 180, 270]}
 SWEEP = SEA.palm.recorded_waves(min_height=9, rtol=0.2, **COURSES)
 
 
-def said(result, seas=None):
-    answer = sweeps.answer_of(overview_of(result), seas)
+def said(result):
+    answer = sweeps.answer_of(overview_of(result))
     return "\n".join([answer.question, *answer.findings, *answer.doubts, *answer.assumptions])
 
 
@@ -213,14 +214,17 @@ def test_one_member_is_not_passed_off_as_the_ensemble():
     assert "alone" not in said(legs)
 
 
-def test_legs_in_cells_of_land_are_owned_up_to():
-    """The cell at 45° N is land, and covers the middle half of the way."""
+@pytest.mark.parametrize("is_bulk", [True, False])
+def test_legs_in_cells_of_land_are_owned_up_to(command, is_bulk):
+    """The cell at 45° N is land, and covers the middle half of the way: six of its twelve legs."""
     hs = xr.DataArray([[5.0] * 2, [np.nan] * 2, [5.0] * 2], {"lat": [44.0, 45, 46], "lon": [-9.0, -7]})
-    route = xr.Dataset({"lat": ("waypoint", [44.0, 46]), "lon": ("waypoint", [-8.0, -8])})
-    for heights, expected in ((hs, ["50 %"]), (hs.fillna(5), [])):
-        seas = xpalm.jonswap(heights, 10, direction=0)
-        legs = xpalm.along_route(seas, route, "10 kn", "2027-01-10", "1.01 h").palm.overtaking_rate()  # 12 legs
-        assert re.findall(r"(\d+ %) of the passage lies where the forecast has land", said(legs, seas)) == expected
+    Path("way.csv").write_text("lat,lon\n44,-8\n46,-8\n")
+    course = "--route way.csv --speed 10kn --departure 2027-01-10 --step 1.01h"
+    for name, own, expected in (("coast.nc", hs, ["50 %"]), ("open.nc", hs.fillna(5), [])):
+        bulk = xr.Dataset({"swh": own, "pp1d": 0 * own + 10, "mwd": 0 * own})
+        (bulk if is_bulk else xpalm.jonswap(own, 10, direction=0)).to_netcdf(name)
+        words = command(f"sweep {name} {course} -e overtaking_rate")
+        assert re.findall(r"(\d+ %) of the passage lies where the forecast has land", words) == expected
 
 
 def test_design_levels_along_the_heading_name_no_safest_course_and_keep_their_units():

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from ..climate.maps import is_in_a_cell_of_land
-from ..engine.labels import LEG_DURATION
+from ..climate.voyage import OVER_LAND
 from .beam_seas import BEAM_SECTOR, undercounts_beam_seas
 from .overview import Overview
 from .phrases import share
@@ -67,25 +66,19 @@ def misleading(result: xr.Dataset) -> Iterator[str]:
         yield f"Caution: only waves from {side} count, so a course that meets them the other way looks safe."
 
 
-def _over_land(overview: Overview, seas: xr.Dataset | None) -> Iterator[str]:
+def _over_land(result: xr.Dataset) -> Iterator[str]:
     """A leg in a cell of land takes the sea of the cells beside it, so that nothing seems to be missing."""
-    legs = overview.unpooled
-    if seas is None or "leg" not in legs.dims or not overview.measures:
-        return
-    legs = legs.isel({dim: 0 for dim in legs.dims if dim != "leg"})
-    is_land = is_in_a_cell_of_land(seas, legs.lat.values, legs.lon.values, legs.time.values[0])
-    seconds = legs[LEG_DURATION if LEG_DURATION in legs.coords else "duration"].values
-    if (part := seconds[is_land & legs[overview.measures[0].name].notnull().values].sum() / seconds.sum()) > 0:
+    if part := result.attrs.get(OVER_LAND):
         yield (
             f"Caution: {share(part)} of the passage lies where the forecast has land or no data, and takes the sea of "
             "the cells beside it. Check that the route stays at sea."
         )
 
 
-def doubts_of(overview: Overview, seas: xr.Dataset | None) -> Iterator[str]:
+def doubts_of(overview: Overview) -> Iterator[str]:
     yield from _unconverged(overview)
     yield from _missing(overview)
-    yield from _over_land(overview, seas)
+    yield from _over_land(overview.unpooled)
     yield from misleading(overview.unpooled)
     if counts_waves(overview.unpooled) and not has_a_criterion(overview.unpooled):
         yield "Caution: no criterion is given, so every wave counts as dangerous. Give min_height, for example."

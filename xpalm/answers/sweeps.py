@@ -2,8 +2,6 @@
 
 from functools import partial
 
-import xarray as xr
-
 from . import model_limits
 from .answer import Answer
 from .cautions import assumed_in, doubts_of
@@ -22,15 +20,14 @@ def _title(overview: Overview) -> str:
     return capital(subject + " over a period" * ("pooled_period" in overview.pooled.attrs))
 
 
-def answer_of(overview: Overview, seas: xr.Dataset | None = None) -> Answer:
-    """`seas` are a voyage's forecast."""
+def answer_of(overview: Overview) -> Answer:
     asked = parts_of_the_question(overview.unpooled)
     return Answer(
         title=_title(overview),
         question=in_one_sentence(asked),
         asked=asked,
         findings=findings_of(overview),
-        doubts=list(doubts_of(overview, seas)),
+        doubts=list(doubts_of(overview)),
         assumed=list(assumed_in(overview)),
         tables=partial(tables_for_a_page, overview),
         limits=model_limits.of_an_estimator(overview.unpooled),

@@ -118,7 +118,7 @@ def answer_and_report(
     """Of a sweep. A plugin's result can be of any shape, and its sweep must not fail for want of words."""
     try:
         overview = overview_of(result, alternatives)
-        answer = sweeps.answer_of(overview, seas)
+        answer = sweeps.answer_of(overview)
     except Exception as error:
         if report or _wants_tracebacks():
             with extras.attempt():

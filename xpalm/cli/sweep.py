@@ -12,6 +12,7 @@ import xarray as xr
 
 from ..answers.places import HEADINGS
 from ..climate.passages import members_of
+from ..climate.voyage import OVER_LAND
 from ..engine.binding import bind
 from ..engine.estimator import Estimator
 from ..engine.pooling.pooled import Records, records_for
@@ -88,6 +89,7 @@ def sweep(
     spectra = seas if route is None else sailed(seas, route, request.passage, options.get(OWN + "speed"))
     result, shared = _lazy_result(request, spectra)
     result.attrs |= request.provenance(seas, route)
+    result.attrs |= {OVER_LAND: spectra.attrs[OVER_LAND]} if OVER_LAND in spectra.attrs else {}
     if request.paths and route is None and (report or (figure and set(HEADINGS) & set(result.dims))):
         result.attrs |= summary(spectra)
     pooling = Pooling.of(result, request.pool, request.alternatives, is_voyage=route is not None)

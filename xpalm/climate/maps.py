@@ -1,4 +1,4 @@
-"""The significant wave height and the land round a track at one time, read from no more of a forecast than that."""
+"""The significant wave height round a track at one time, read from no more of a forecast than that."""
 
 from collections.abc import Hashable, Mapping
 from typing import Any
@@ -9,7 +9,6 @@ import xarray as xr
 from ..builtin.closed_forms import moments
 from ..spectra.bulk import bulk_of
 from ..spectra.forecast_axes import holds_members
-from ..spectra.form import POSITION_NAMES
 from ..theory.arrays import Array
 from .neighbours import position, time_axis
 from .voyage import in_standard_form
@@ -22,15 +21,6 @@ def _window(labels: Array, low: float, high: float, margin: float) -> Array:
     margin = max(margin, 1.01 * float(np.median(np.diff(np.sort(labels)))))
     inside = np.flatnonzero((labels >= low - margin) & (labels <= high + margin))
     return inside[np.unique(labels[inside], return_index=True)[1]][:: -(-inside.size // _MOST_POINTS) or 1]
-
-
-def _is_a_grid(lat: Any, lon: Any) -> bool:
-    return lat.ndim == lon.ndim == 1 and lat.dims != lon.dims and min(lat.size, lon.size) > 1
-
-
-def _heights(seas: xr.Dataset, places: Mapping[Hashable, Any]) -> xr.Variable:
-    bulk = bulk_of(seas)
-    return bulk.heights(places) if bulk else moments(seas.isel(places), depth=np.inf).hs.variable
 
 
 def _which(seas: xr.Dataset, dim: Hashable, place: int | None) -> str:
@@ -50,7 +40,7 @@ def heights_round(
     """
     seas = in_standard_form(seas)
     lat, lon, times = position(seas, "latitude"), position(seas, "longitude"), time_axis(seas)
-    if not _is_a_grid(lat, lon):
+    if lat.ndim != 1 or lon.ndim != 1 or lat.dims == lon.dims or min(lat.size, lon.size) < 2:
         return None
     middle, margin = (track_lon.min() + track_lon.max()) / 2, 0.2 * max(np.ptp(track_lat), np.ptp(track_lon))
     east = (lon.values - middle + 180) % 360 - 180 + middle
@@ -67,27 +57,8 @@ def heights_round(
         if dim in chosen and np.any(is_chosen := seas[dim].values == chosen[dim]):
             places[dim] = int(np.argmax(is_chosen))
 
-    hs = _heights(seas, places)
+    bulk = bulk_of(seas)
+    hs = bulk.heights(places) if bulk else moments(seas.isel(places), depth=np.inf).hs.variable
     hs = hs.mean([dim for dim in hs.dims if dim in others]).transpose(*lat.dims, *lon.dims)
     shows = [_which(seas, dim, places.get(dim)) for dim in others if seas.sizes[dim] > 1]
     return xr.DataArray(hs.values, coords, ("lat", "lon"), attrs={"shows": shows})
-
-
-def is_in_a_cell_of_land(seas: xr.Dataset, track_lat: Array, track_lon: Array, time: np.datetime64) -> Array:
-    """For each point, whether the nearest of a grid has no sea state at that time. Off a grid, none is."""
-    seas, nowhere = in_standard_form(seas), np.zeros(track_lat.shape, bool)
-    if not set(POSITION_NAMES) & set(seas.variables):  # a steady sea need not even have a position
-        return nowhere
-    lat, lon, times = position(seas, "latitude"), position(seas, "longitude"), time_axis(seas)
-    if not _is_a_grid(lat, lon):
-        return nowhere
-    rows = np.array([np.abs(lat.values - own).argmin() for own in track_lat])
-    columns = np.array([np.abs((lon.values - own + 180) % 360 - 180).argmin() for own in track_lon])
-    cells, cell_of_point = np.unique([rows, columns], axis=1, return_inverse=True)
-
-    places: dict[Hashable, Any] = {dim: 0 for dim in seas.efth.dims if dim not in ("freq", "dir")}
-    places |= {lat.dims[0]: xr.Variable("cell", cells[0]), lon.dims[0]: xr.Variable("cell", cells[1])}
-    if times is not None and times.ndim:
-        places[times.dims[0]] = int(np.abs(times.values - time).argmin())
-    is_land = np.isnan(_heights(seas, places).values)
-    return nowhere if is_land.all() else is_land[cell_of_point.ravel()]  # then that step is blank

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Hashable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -20,6 +20,11 @@ _POINTS_IN_A_CHUNK = 256
 _SLIGHT_WEIGHT = 1e-3  # a neighbour with less changes no result that matters
 _ROUGH = 2.0  # m of Hs
 Sizes = Mapping[Hashable, int]
+
+
+class Mixed(NamedTuple):
+    efth: xr.Variable  # as (..., *points, frequency[, direction])
+    is_over_land: Array | None  # for each point, where that was looked at
 
 
 def _warn(message: str) -> None:
@@ -55,6 +60,17 @@ def _over_sea(weights: Array, is_sea: Array) -> Array:
     weights = weights * is_sea
     whole = weights.sum(axis=-1, keepdims=True)
     return weights / np.where(whole > 0, whole, np.nan)
+
+
+def _is_over_land(near: Neighbours, cells: Array, of_cells: xr.Variable) -> Array:
+    """Whether a point's nearest neighbour is land, so that it takes the sea of the others.
+
+    `of_cells` is any value along `cell` that is NaN on land. `cells` has the number of each neighbour's cell.
+    """
+    is_sea = of_cells.notnull().any([dim for dim in of_cells.dims if dim != "cell"]).values[cells]
+    is_sea, weights = _by_step(is_sea, near.steps).any(axis=1), _by_step(near.weights, near.steps).sum(axis=1)
+    nearest_is_sea = np.take_along_axis(is_sea, weights.argmax(axis=1)[:, None], axis=1)[:, 0]
+    return ~nearest_is_sea & ((weights * is_sea).sum(axis=1) > 0)
 
 
 def _around(values: Array, cells: Array) -> Array:
@@ -105,15 +121,18 @@ def _along(points: Sizes, values: Array) -> xr.Variable:
     return xr.Variable((*points, "neighbour"), values.reshape(*points.values(), -1))
 
 
-def _from_bulk(bulk: Bulk, near: Neighbours, points: Sizes, depth: xr.Variable | None, read_now: bool) -> xr.Variable:
+def _from_bulk(bulk: Bulk, near: Neighbours, points: Sizes, depth: xr.Variable | None, read_now: bool) -> Mixed:
     import dask
     from dask.graph_manipulation import bind
 
     cells = distinct_cells(near.places, near.weights.shape)
     values = picked(bulk.fields, cells)
+    is_over_land = None
     if read_now:
         read = dask.compute(*(own.data for own in values))
         values = [own.copy(data=data) for own, data in zip(values, read, strict=True)]
+        squares = xr.apply_ufunc(lambda *own: bulk.recipe.peaks(*own)[0].sum(axis=-1), *values)
+        is_over_land = _is_over_land(near, cells.of_neighbours, squares)
     others = {dim: size for own in values for dim, size in own.sizes.items() if dim != "cell"}
     block = at_most({**others, **points}, _POINTS_IN_A_CHUNK)
     inputs = [_along(points, near.weights), _along(points, cells.of_neighbours), *values]
@@ -125,7 +144,7 @@ def _from_bulk(bulk: Bulk, near: Neighbours, points: Sizes, depth: xr.Variable |
     efth = _apply(
         partial(_mixed_peaks, bulk.recipe, near.steps), inputs, [[str(own.dims[-1])] for own in inputs], spectral
     )
-    return efth.transpose(*others, *points, *spectral)
+    return Mixed(efth.transpose(*others, *points, *spectral), is_over_land)
 
 
 def _from_spectra(efth: xr.Variable, near: Neighbours, points: Sizes, spectral: dict[str, int]) -> xr.Variable:
@@ -146,14 +165,17 @@ def _from_spectra(efth: xr.Variable, near: Neighbours, points: Sizes, spectral: 
     return xr.Variable.concat(parts, "point").unstack(point=points).transpose(..., *points, *spectral)
 
 
-def mixed_efth(
-    seas: xr.Dataset, near: Neighbours, points: Sizes, depth: xr.Variable | None, read_now: bool
-) -> xr.Variable:
-    """As (..., *points, frequency[, direction]). With `read_now`, bulk parameters are read at once, and only once."""
+def mixed_efth(seas: xr.Dataset, near: Neighbours, points: Sizes, depth: xr.Variable | None, read_now: bool) -> Mixed:
+    """With `read_now`, bulk parameters are read at once, and only once; and the points over land are found."""
     if bulk := bulk_of(seas):
         return _from_bulk(bulk, near, points, depth, read_now)
     spectral = {dim: seas.sizes[dim] for dim in ("freq", "dir") if dim in seas.dims}
-    return _from_spectra(seas.efth.variable, near, points, spectral)
+    efth = _from_spectra(seas.efth.variable, near, points, spectral)
+    if not read_now:
+        return Mixed(efth, None)
+    cells = distinct_cells(near.places, near.weights.shape)
+    first_bin = picked_plainly(seas.efth.variable.isel(dict.fromkeys(spectral, 0)), cells.places, cells.size)
+    return Mixed(efth, _is_over_land(near, cells.of_neighbours, first_bin.compute()))
 
 
 def mixed_depth(depth: xr.Variable, near: Neighbours, points: Sizes) -> xr.Variable:

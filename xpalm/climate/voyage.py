@@ -22,6 +22,7 @@ from .neighbours import Track, neighbours
 from .picking import as_in_its_file
 from .sailing import MOST_LEGS, Legs, legs, legs_at_each
 
+OVER_LAND = "share_over_land"  # an attribute: how much of the passage takes the sea of the cells beside its own
 _YEARS = (1678, 2261)  # that NumPy's nanoseconds can hold
 _LAST_TIME = np.datetime64(f"{_YEARS[1]}-12-31", "s")
 
@@ -141,9 +142,14 @@ def sail(
     if "dpt" in seas.coords:
         depth = mixed_depth(seas.dpt.variable, near, points)
         coords["dpt"] = xr.Variable(depth.dims, depth.values if read_now else depth.data, form.DEPTH_ATTRS)
-    efth = mixed_efth(seas, near, points, coords.get("dpt"), read_now)
+    efth, is_over_land = mixed_efth(seas, near, points, coords.get("dpt"), read_now)
+    attrs = dict(seas.attrs)
+    if is_over_land is not None and is_over_land.any():
+        seconds = coords["duration"].set_dims(points).values
+        shares = (seconds * is_over_land.reshape(seconds.shape)).sum(axis=-1) / seconds.sum(axis=-1)
+        attrs[OVER_LAND] = float(shares.max())
     kept = {name: v for name, v in seas.coords.variables.items() if v.dims and set(v.dims) <= set(efth.dims)}
-    return xr.Dataset({"efth": (efth.dims, efth.data, seas.efth.attrs)}, kept | coords, seas.attrs)
+    return xr.Dataset({"efth": (efth.dims, efth.data, seas.efth.attrs)}, kept | coords, attrs)
 
 
 def along_route(

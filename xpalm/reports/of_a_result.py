@@ -29,7 +29,7 @@ def _answer_and_pictures(result: xr.Dataset, seas: xr.Dataset | None) -> tuple[A
     if "counted_by" in result.attrs:
         return design_levels.answer_of([result]), pictures.of_design_levels([result])
     overview = overview_of(result)
-    return sweeps.answer_of(overview, seas), pictures.of_a_sweep(overview, seas)
+    return sweeps.answer_of(overview), pictures.of_a_sweep(overview, seas)
 
 
 def _check(result: Any, path: Path) -> None:
