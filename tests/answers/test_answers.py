@@ -156,9 +156,10 @@ def test_design_levels_with_their_intervals_and_risk():
 
     ship = with_rate(lambda sea, level, speed: rice(sea, level / (1 + speed / 10)), speed=xpalm.SPEED)
     found = xpalm.design_level(seas, ship, "level", "2 year", speed=["0 kn", "0.1 kn", "20 kn"])
-    worst, safest, _ = design_levels.answer_of([found]).findings
+    worst, safest, caveat, _ = design_levels.answer_of([found]).findings
     assert worst.startswith("Worst course: 20 kn.")
     assert safest.startswith("Safest courses (alike within the errors): 0 kn and 0.1 kn.")
+    assert caveat.startswith("Safest is only by what was asked.")
 
 
 def test_a_record_agrees_until_it_has_a_wave_that_the_model_lacks():

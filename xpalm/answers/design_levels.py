@@ -10,6 +10,7 @@ import xarray as xr
 from . import level_tables, model_limits
 from .answer import Answer
 from .cautions import assumed_of_the_sea, assumed_of_the_ship, misleading
+from .findings import SAFEST_BY_WHAT_WAS_ASKED
 from .phrases import YEAR, after_a_number, capital, listed, share
 from .places import CHOICES, HEADINGS, Place, places_in_words
 from .plain_form import in_plain_form
@@ -127,6 +128,9 @@ def answer_of(results: Sequence[xr.Dataset]) -> Answer:
     assumed = [_basis(first), *assumed_of_the_ship(first), *assumed_of_the_sea(first)]
     if first.estimator in ("recorded_waves", "encountered_waves") and is_surely_without(first, "skewness"):
         assumed.append("second-order crests")
+    findings = [line for result in results for line in _findings(result)]
+    if any(line.startswith("Safest ") for line in findings):
+        findings.append(SAFEST_BY_WHAT_WAS_ASKED)
     of_the_climate = model_limits.OF_A_SERIES if first.counted_by == "storms" else model_limits.OF_A_DIAGRAM
     return Answer(
         title=capital(f"design values of {listed(map(quantity, results))}"),
@@ -134,7 +138,7 @@ def answer_of(results: Sequence[xr.Dataset]) -> Answer:
             [f"The {wanted}.", *(f"{name}: {parts[name]}." for name in ("What counts", "Ship", "Sea") if name in parts)]
         ),
         asked=asked,
-        findings=[*(line for result in results for line in _findings(result)), _risk(first)],
+        findings=[*findings, _risk(first)],
         doubts=list(dict.fromkeys(line for result in results for line in _doubts(result))),
         assumed=assumed,
         tables=partial(level_tables.for_a_page, whole),

@@ -15,6 +15,7 @@ from .places import HEADINGS, Place, place_in_words, places_in_words
 from .question import counts_waves
 from .ranking import End, Ranking, place_of, ranked
 
+SAFEST_BY_WHAT_WAS_ASKED = "Safest is only by what was asked. It says nothing of any other motion or danger."
 _MOST_LINES = 6  # for the cases of one measure; of more, only the ends are said
 
 
@@ -111,10 +112,8 @@ def _alone(measure: Measure, case: xr.Dataset) -> Iterator[str]:
 def _ends_of_many(measure: Measure, result: xr.Dataset) -> Iterator[str]:
     """Of cases that are no choice of the master's, such as sites or criteria."""
     score, error = (own.compute() for own in measure.score(result))
-    ranking, cases = (
-        ranked(score, error),
-        f"the {score.size:,} cases{f' for {measure.subject}' * bool(measure.subject)}",
-    )
+    ranking = ranked(score, error)
+    cases = f"the {score.size:,} cases" + (f" for {measure.subject}" if measure.subject else "")
     if ranking is None:
         yield _sentence(phrases.NO_ANSWER, measure.subject)
     elif not ranking.is_told_apart:
@@ -174,8 +173,7 @@ def findings_of(overview: Overview) -> list[str]:
     lines = list(_findings(overview))
     if any("Safest " in line for line in lines):
         of_waves = "Safest means the fewest such waves. It says nothing of rolling, surf-riding or broaching."
-        of_others = "Safest is only by what was asked. It says nothing of any other motion or danger."
-        lines.append(of_waves if counts_waves(overview.unpooled) else of_others)
+        lines.append(of_waves if counts_waves(overview.unpooled) else SAFEST_BY_WHAT_WAS_ASKED)
     has_a_risk = any(isinstance(measure, Hazard) and measure.risk for measure in overview.measures)
     if has_a_risk and is_of_a_mean_rate(overview.pooled) and not overview.is_a_voyage:
         lines.append(
