@@ -111,9 +111,10 @@ def warn_if_impossible(m0: Array, m2: Array, m1: Callable[[], Array]) -> None:
     if too_steep or np.any(m0 > (_HIGHEST_HS / 4) ** 2):
         fault = "too steep for its period" if too_steep else f"over {_HIGHEST_HS:g} m in Hs, higher than any on record"
         warnings.warn(
-            f"A sea state cannot exist: it is {fault}. The likely cause is wrong units (a density per radian taken as "
-            "per degree makes Hs 7.6 times too high), a missing-value marker such as 999, or packed or logarithmic "
-            "values. Check `xpalm info`, and declare the true units with standardize(units=...).",
+            f"A sea state cannot exist: it is {fault}. If you typed the sea, check its height and period. In a file, "
+            "the likely cause is wrong units (a density per radian taken as per degree makes Hs 7.6 times too high), "
+            "a missing-value marker such as 999, or packed or logarithmic values. Check `xpalm info`, and declare the "
+            "true units with standardize(units=...).",
             PalmWarning,
             stacklevel=2,
         )
