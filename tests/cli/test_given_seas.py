@@ -106,6 +106,13 @@ def test_a_given_sea_holds_along_a_whole_route(command):
     assert rates[0] == rates[1]
 
 
+def test_a_file_without_a_position_is_refused_for_a_route_whatever_its_attributes(command):
+    Path("way.csv").write_text("lat,lon\n45,-8\n46,-8\n")
+    xpalm.jonswap(6, 10, direction=0).assign_attrs(sea="North Sea").to_netcdf("sea.nc")
+    line = "sweep sea.nc -e overtaking_rate --speed 10kn --route way.csv --departure 2027-01-10"
+    assert "no latitude" in command(line, status=1)
+
+
 def test_a_plugins_argument_keeps_its_flag(command, monkeypatch):
     @xpalm.estimator(
         arguments={"tp": xpalm.Argument("s"), "report": xpalm.Setting(1)},

@@ -20,7 +20,6 @@ from .options import parse_values
 from .spelling import reading_of
 
 _MOST_DEPARTURES = 10_000
-_HALF_ROUND_THE_EARTH = "20100 km"
 _OPTIONS = ("route", "departure", "step", "max_distance")
 
 
@@ -91,8 +90,6 @@ def sailed(seas: xr.Dataset, route: xr.Dataset, passage: dict[str, Any], speed: 
     if isinstance(speeds, xr.DataArray) and waypoints > 2 and speeds.size in (waypoints - 1, waypoints):
         # Release 0.2 took such a list for the legs' own speeds.
         click.echo("Each speed is for a whole passage. A speed for each leg belongs in the route's file.", err=True)
-    if "lat" not in seas.coords and "sea" in seas.attrs:  # one that is given by its height and period holds everywhere
-        seas, keywords["max_distance"] = seas.assign_coords(lat=0.0, lon=0.0), _HALF_ROUND_THE_EARTH
     return sail(seas, route, speeds, **keywords, read_now=True)
 
 

@@ -24,7 +24,7 @@ from .answering import check_report_path, report_option
 from .estimator_options import OWN, WithEstimatorOptions, estimator_called, sea_options
 from .given_seas import SHARED_WITH_FILES, given_sea_options
 from .options import reading_options
-from .passages import route_options, sailed
+from .passages import route_options
 from .plotting import check_figure_path
 from .scheduling import scheduler
 from .staging import Pooling, Stage
@@ -86,7 +86,7 @@ def sweep(
     check_report_path(report, overwrite)
 
     seas, route = request.open_seas(), request.open_route()
-    spectra = seas if route is None else sailed(seas, route, request.passage, options.get(OWN + "speed"))
+    spectra = seas if route is None else request.seas_along(route, seas)
     result, shared = _lazy_result(request, spectra)
     result.attrs |= request.provenance(seas, route)
     result.attrs |= {OVER_LAND: spectra.attrs[OVER_LAND]} if OVER_LAND in spectra.attrs else {}

@@ -19,11 +19,12 @@ from . import figures, inputs
 from .estimator_options import OWN, arguments_from, tables_as_read
 from .given_seas import make_sea, take_given_sea
 from .options import parse_columns, take_reading
-from .passages import read_route, take_route
+from .passages import read_route, sailed, take_route
 from .staging import fingerprints
 
 _RECORDS_OF_COSTLY_TASKS = 16
 _RECORDS_OF_POOLED_TASKS = 64  # few of them are sampled
+_HALF_ROUND_THE_EARTH = "20100 km"
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,12 @@ class Request:
 
     def open_route(self) -> xr.Dataset | None:
         return read_route(self.passage["route"], self.columns[inputs.ROUTE]) if self.passage else None
+
+    def seas_along(self, route: xr.Dataset, seas: xr.Dataset) -> xr.Dataset:
+        passage = self.passage
+        if self.given_sea:  # it holds everywhere, as would one site that reaches round the earth
+            seas, passage = seas.assign_coords(lat=0.0, lon=0.0), passage | {"max_distance": _HALF_ROUND_THE_EARTH}
+        return sailed(seas, route, passage, self.options.get(OWN + "speed"))
 
     def as_read(self, seas: xr.Dataset, route: xr.Dataset | None) -> list[Any]:
         """The name, attributes and figures of each input."""
