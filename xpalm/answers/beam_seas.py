@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..engine.labels import POOLED_ARGUMENTS
+from ..engine.labels import pooled_arguments
 
 _OF_LENGTH = ("min_steepness", "wavelength_min", "wavelength_max", "half_length_min", "half_length_max")
 _OF_ALL_WAVES = ("rate", "skewness", "coverage")  # no criterion has a say in these
@@ -23,7 +23,7 @@ def _has_bound(result: xr.Dataset | xr.DataArray, names: tuple[str, ...]) -> boo
     if name not in ("encountered_waves", "dangerous_waves") or result.attrs.get("along", "heading") != "heading":
         return False
     # A design level is itself a bound, and pooling drops one that varies from record to record.
-    if set(names) & {result.attrs.get("criterion"), *result.attrs.get(POOLED_ARGUMENTS, "").split()}:
+    if set(names) & {result.attrs.get("criterion"), *pooled_arguments(result)}:
         return True
     bounds = (result[bound].values for bound in names if bound in result.coords)
     return {"limit", "along"} <= set(result.attrs) or any(np.any((own > 0) & np.isfinite(own)) for own in bounds)

@@ -7,11 +7,12 @@ from statistics import NormalDist
 import numpy as np
 import xarray as xr
 
+from ..climate.return_levels import YEAR
 from . import level_tables, model_limits
 from .answer import Answer
 from .cautions import assumed_of_the_sea, assumed_of_the_ship, misleading
 from .findings import SAFEST_BY_WHAT_WAS_ASKED
-from .phrases import YEAR, after_a_number, capital, listed, share
+from .phrases import after_a_number, capital, listed, share
 from .places import CHOICES, HEADINGS, Place, places_in_words
 from .plain_form import in_plain_form
 from .question import has_a_criterion, is_surely_without, parts_of_the_question

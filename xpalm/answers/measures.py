@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from ..climate.return_levels import YEAR
 from ..engine.labels import POOLED_WITH
+from ..engine.pooling.pooled import USUAL_ATOL
 from ..registry import estimator_of
 from . import phrases
-from .phrases import YEAR
 
-_USUAL_ATOL = 1e-9  # of a probability, where the estimator has no setting for it
 _RAREST_RATE = 1 / (1e6 * YEAR)  # a formula goes on below this, but the figure means nothing
 _CERTAIN = 1 - 1e-9  # a risk above this has lost the figures that would rank it
 _SHARE_OF_TIME = "share of the time that "
@@ -160,7 +160,7 @@ def _floor(result: xr.Dataset) -> float:
     if "probability_error" not in result or "rate" not in result:
         floor = _RAREST_RATE
     else:
-        floor = np.fmax(result.attrs.get("atol", _USUAL_ATOL) * float(result.rate.max()), _RAREST_RATE)
+        floor = np.fmax(result.attrs.get("atol", USUAL_ATOL) * float(result.rate.max()), _RAREST_RATE)
     hours = 1 / (floor * phrases.HOUR)
     decade = 10 ** np.floor(np.log10(hours))
     return float(1 / (hours // decade * decade * phrases.HOUR))
@@ -200,3 +200,9 @@ def measures_of(result: xr.Dataset) -> list[Measure]:
         return [Measure(name, is_danger=name == headline[0] and is_a_share(result[name])) for name in headline]
     plain = [str(name) for name, variable in result.data_vars.items() if _is_plain(str(name), variable)]
     return [Measure(name) for name in sorted(plain, key=lambda name: name != "rate")[:_MOST_PLAIN]]
+
+
+def chief_variable(result: xr.Dataset) -> str:
+    """The one to draw where the user names none."""
+    measures = measures_of(result)
+    return measures[0].name if measures else str(next(iter(result.data_vars)))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import xarray as xr
 
 from ..climate.passages import members_of
-from ..engine.pooling.exposure import is_along_time
+from ..engine.pooling.exposure import is_a_voyage, is_along_time
 from ..engine.pooling.long_term import long_term
 from ..errors import PalmError
 from .measures import Measure, measures_of
@@ -35,10 +35,6 @@ class Overview:
     def cases(self, measure: Measure) -> list[Hashable]:
         """The others, such as sites, seas and criteria, each of which has its own worst course."""
         return [dim for dim in measure.dims(self.pooled) if dim not in CHOICES]
-
-
-def is_a_voyage(result: xr.Dataset) -> bool:
-    return "leg" in (*result.dims, *result.attrs.get("pooled_over", "").split())
 
 
 def in_memory_if_small(result: xr.Dataset, most: int = _MOST_IN_MEMORY) -> xr.Dataset:

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..climate.return_levels import YEAR
+
 HOUR, DAY = 3600.0, 86_400.0
-YEAR = 365.25 * DAY
 NO_ANSWER = "no answer"
 
 _SPANS = (("years", YEAR), ("days", DAY), ("hours", HOUR), ("minutes", 60))

@@ -8,7 +8,7 @@ import xarray as xr
 
 from ..builtin.criteria import in_words
 from ..engine.binding import BY_DEFAULT
-from ..engine.labels import ARGUMENT, POOLED_ARGUMENTS
+from ..engine.labels import ARGUMENT, POOLED_ARGUMENTS, pooled_arguments, source_of_table
 from ..registry import estimator_of
 from ..spectra.forecast_axes import member_label
 from ..theory.shapes import PERIODS
@@ -53,7 +53,7 @@ def _tables_given(result: xr.Dataset) -> dict[str, str]:
     """Where each came from, without its digest."""
     estimator = estimator_of(result)
     names = estimator.tables if estimator else ["limit"]
-    return {name: str(result.attrs[name]).rpartition(" (")[0] for name in names if name in result.attrs}
+    return {name: source_of_table(result, name) for name in names if name in result.attrs}
 
 
 def _listed_arguments(result: xr.Dataset) -> list[Hashable]:
@@ -87,15 +87,11 @@ def counts_waves(result: xr.Dataset) -> bool:
     return result.attrs.get("estimator") in _WAVES
 
 
-def _pooled_arguments(result: xr.Dataset) -> list[str]:
-    return result.attrs.get(POOLED_ARGUMENTS, "").split()
-
-
 def is_surely_without(result: xr.Dataset, argument: str) -> bool:
     """Pooling drops one that varies, and the pools of earlier releases do not say which they dropped."""
     if "pooled_over" in result.attrs and POOLED_ARGUMENTS not in result.attrs:
         return False
-    return argument not in [*_pooled_arguments(result), *(own.attrs.get(ARGUMENT) for own in result.coords.values())]
+    return argument not in [*pooled_arguments(result), *(own.attrs.get(ARGUMENT) for own in result.coords.values())]
 
 
 def varying_criteria(result: xr.Dataset) -> list[str]:
@@ -105,7 +101,7 @@ def varying_criteria(result: xr.Dataset) -> list[str]:
         for name, own in result.coords.items()
         if ARGUMENT in own.attrs and own.dims not in ((), (name,))
     ]
-    return [name for name in (*names, *_pooled_arguments(result)) if name not in (*_NOT_CRITERIA, "skewness")]
+    return [name for name in (*names, *pooled_arguments(result)) if name not in (*_NOT_CRITERIA, "skewness")]
 
 
 def has_a_criterion(result: xr.Dataset) -> bool:

@@ -17,8 +17,9 @@ from ..answers import sweeps
 from ..answers.answer import Answer
 from ..answers.overview import overview_of
 from ..answers.phrases import counted
-from ..errors import ArgumentError, PalmError, PalmWarning
+from ..errors import PalmError, PalmWarning
 from .options import LaterOption
+from .outputs import check_replaceable
 from .spelling import for_this_command
 from .transcript import transcript
 
@@ -44,8 +45,7 @@ def check_report_path(path: Path | None, overwrite: bool) -> None:
     from ..reports.page import check_path
 
     check_path(path)
-    if path.exists() and not overwrite:
-        raise ArgumentError(f"{path} exists. Choose another name, or pass --overwrite.")
+    check_replaceable(path, overwrite)
 
 
 def _with_flags(answer: Answer) -> list[str]:

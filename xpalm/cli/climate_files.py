@@ -19,6 +19,7 @@ from ..io.spectra.sea_state_roles import ANY_PERIOD
 from ..io.spectra.sea_state_values import period_roles
 from ..io.tables.reading import Reading
 from ..spectra.families import jonswap
+from ..theory.shapes import USUAL_GAMMA
 from . import figures
 from .options import flag, take_reading
 
@@ -85,7 +86,7 @@ def _diagram(path: Path, columns: dict[str, Any], period: str | None, options: d
     cells = scatter.stack(cell=scatter.dims).reset_index("cell")
     cells = cells[cells.values > 0]
     hs, periods = (cells[dim].reset_coords(drop=True) for dim in scatter.dims)
-    gamma, spread = declared["gamma"] or "3.3", declared["spread"]
+    gamma, spread = declared["gamma"] or str(USUAL_GAMMA), declared["spread"]
     seas = jonswap(hs, **{str(scatter.dims[1]): periods}, gamma=gamma, spread=spread)
     words = f"JONSWAP with gamma {gamma}, " + (f"spread {spread}" if spread else "long-crested")
     return Climate(seas, cells.reset_coords(drop=True), path.name, words)

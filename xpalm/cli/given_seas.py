@@ -11,17 +11,16 @@ from ..answers.phrases import listed
 from ..answers.places import name_of, texts
 from ..errors import ArgumentError, PalmError
 from ..spectra import families
-from ..theory.shapes import PERIODS, spreading_exponent
+from ..theory.shapes import PERIODS, USUAL_GAMMA, spreading_exponent
 from .options import LaterOption, flag, parse_values
 from .spelling import GIVEN, GIVEN_SEA
 
 _SWELL = "swell_"
-_USUAL_GAMMA = 3.3
 _DIRECTIONAL = ("direction", "spread", "spreading")
 _OF_JONSWAP = ("hs", *PERIODS, "gamma", *_DIRECTIONAL)
 SHARED_WITH_FILES = {  # their flags also say how files are read
     "direction": "Where the waves come from, in degrees from north. With files, the name of their directions.",
-    "gamma": f"JONSWAP's peak enhancement, also for files of bulk parameters.  [default: {_USUAL_GAMMA}]",
+    "gamma": f"JONSWAP's peak enhancement, also for files of bulk parameters.  [default: {USUAL_GAMMA}]",
     "spread": "The directional spread in degrees, such as 30, also for files of bulk parameters. A sea that is given "
     "without it is long-crested.",
 }
@@ -51,7 +50,7 @@ _MEANINGS = {
     "swell_tp": "Its peak period. --swell-tz, --swell-tm01 and --swell-tm10 will do too.",
     "swell_direction": "Where it comes from. Give --direction too.",
     "swell_spread": "Its spread in degrees; or give --swell-spreading.",
-    "swell_gamma": f"Its peak enhancement.  [default: {_USUAL_GAMMA}]",
+    "swell_gamma": f"Its peak enhancement.  [default: {USUAL_GAMMA}]",
 }
 _NAMES = tuple(dict.fromkeys([*_MEANINGS, *(_SWELL + name for name in _OF_JONSWAP)]))  # the help hides the rest
 FLAGS = tuple(map(flag, ("hs", *PERIODS, "direction", "spread", "spreading", "gamma", "family", *_NAMES)))
@@ -143,10 +142,10 @@ def _in_words(parameters: dict[str, xr.DataArray]) -> str:
 
 def _assumed(parts: dict[str, dict[str, xr.DataArray]], family: _Family, is_directional: bool) -> str:
     """`parts` has the parameters of each by its name."""
-    lacking: dict[str, list[str]] = {f"gamma {_USUAL_GAMMA}": [], "long-crested waves": []}
+    lacking: dict[str, list[str]] = {f"gamma {USUAL_GAMMA}": [], "long-crested waves": []}
     for part, own in parts.items():
         if "gamma" not in own and ("gamma" in family.takes or part == "swell"):
-            lacking[f"gamma {_USUAL_GAMMA}"].append(part)
+            lacking[f"gamma {USUAL_GAMMA}"].append(part)
         if is_directional and not {"spread", "spreading"} & set(own):
             lacking["long-crested waves"].append(part)
     words = [text + f" for the {whose[0]}" * (len(whose) < len(parts)) for text, whose in lacking.items() if whose]

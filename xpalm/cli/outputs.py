@@ -13,6 +13,12 @@ from .staging import UNFINISHED, Stage
 _SUFFIXES = (".nc", ".nc4", ".zarr", ".csv")
 
 
+def check_replaceable(path: Path, overwrite: bool) -> None:
+    """Of a figure, a table or a report."""
+    if path.exists() and not overwrite:
+        raise ArgumentError(f"{path} exists. Choose another name, or pass --overwrite.")
+
+
 def check_destination(output: Path, inputs: list[Path], overwrite: bool) -> None:
     suffix = output.suffix.lower()
     if suffix not in _SUFFIXES:

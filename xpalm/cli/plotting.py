@@ -13,6 +13,7 @@ from ..engine.labels import WARNINGS
 from ..engine.pooling.long_term import long_term
 from ..errors import ArgumentError, PalmWarning
 from ..quantities import as_array
+from ..spectra.summary import without_summary
 from . import figures, outputs
 from .answering import Extras, answer_and_report, check_report_path, report_option
 from .transcript import transcript
@@ -23,15 +24,14 @@ _SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 def check_figure_path(path: Path, overwrite: bool) -> None:
     if path.suffix.lower() not in _SUFFIXES or not path.parent.is_dir():
         raise ArgumentError(f"The figure {path} must lie in a folder that exists, and end in {', '.join(_SUFFIXES)}.")
-    if path.exists() and not overwrite:
-        raise ArgumentError(f"{path} exists. Choose another name, or pass --overwrite.")
+    outputs.check_replaceable(path, overwrite)
 
 
 def check_table_path(path: Path | None, overwrite: bool) -> None:
     if path and (path.suffix.lower() != ".csv" or not path.parent.is_dir()):
         raise ArgumentError(f"The table {path} must lie in a folder that exists, and end in .csv.")
-    if path and path.exists() and not overwrite:
-        raise ArgumentError(f"{path} exists. Choose another name, or pass --overwrite.")
+    if path:
+        outputs.check_replaceable(path, overwrite)
 
 
 def _selected(result: xr.Dataset, choice: str) -> xr.Dataset:
@@ -108,10 +108,8 @@ def plot(file: Path, output: Path | None, report: Path | None, overwrite: bool, 
     check_report_path(report, overwrite)
     figures.say_how_it_was_read(file.name, {"source_format": "a result of xpalm"}, figures.of_result(result))
     _tell_how_it_was_made(result)
-    if options["sel"]:  # they describe all the sea states
-        result.attrs = {key: value for key, value in result.attrs.items() if key not in ("sea", "waves_from")}
     for choice in options["sel"]:
-        result = _selected(result, choice)
+        result = _selected(without_summary(result), choice)
     result = long_term(result, options["pool"]) if options["pool"] else result
 
     if output:

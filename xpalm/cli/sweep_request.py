@@ -15,6 +15,7 @@ from ..io.files.paths import names_of
 from ..io.spectra.opening import expand, open_unscreened
 from ..io.tables.account import account_in
 from ..spectra.description import Declarations
+from ..spectra.summary import SUMMARY_ATTRS
 from . import figures, inputs
 from .estimator_options import OWN, arguments_from, tables_as_read
 from .given_seas import make_sea, take_given_sea
@@ -90,7 +91,7 @@ class Request:
 
     def provenance(self, seas: xr.Dataset, route: xr.Dataset | None) -> dict[str, Any]:
         """The attributes of the output."""
-        of_a_given_sea = ("sea", "waves_from") if self.given_sea else ()
+        of_a_given_sea = SUMMARY_ATTRS if self.given_sea else ()
         way = "{length} from {from} to {to}".format_map(figures.of_route(route)) if route is not None else None
         return {
             **({"route": f"{self.passage['route'].name}, {way}"} if way else {}),

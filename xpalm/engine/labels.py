@@ -77,10 +77,14 @@ def _output_attributes(output: Output, call: Call, present: Collection[str]) -> 
     return attributes | ({"pooling_given": output.given} if output.given and output.given in present else {})
 
 
+def pooled_arguments(result: xr.Dataset | xr.DataArray) -> list[str]:
+    return result.attrs.get(POOLED_ARGUMENTS, "").split()
+
+
 def lost_arguments(result: xr.Dataset | xr.DataArray, kept: Collection[Hashable]) -> dict[str, str]:
     """The attribute that names them, for a result of which only these coordinates are kept."""
     lost = [own.attrs[ARGUMENT] for name, own in result.coords.items() if ARGUMENT in own.attrs and name not in kept]
-    return {POOLED_ARGUMENTS: " ".join(dict.fromkeys([*result.attrs.get(POOLED_ARGUMENTS, "").split(), *lost]))}
+    return {POOLED_ARGUMENTS: " ".join(dict.fromkeys([*pooled_arguments(result), *lost]))}
 
 
 def digest(table: Any) -> str:
@@ -92,6 +96,11 @@ def digest(table: Any) -> str:
 def _provenance(table: Any) -> str:
     """Where a table came from, if it says so, and a digest of its content."""
     return f"{getattr(table, 'attrs', {}).get('source', type(table).__name__)} ({digest(table)})"
+
+
+def source_of_table(result: xr.Dataset, name: str) -> str:
+    """What `_provenance` wrote, without the digest."""
+    return str(result.attrs[name]).rpartition(" (")[0]
 
 
 def _result_attributes(estimator: Declaration, spectra: xr.Dataset, call: Call) -> dict[str, Any]:

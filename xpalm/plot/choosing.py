@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..answers.measures import Hazard, measures_of
+from ..answers.measures import Hazard, chief_variable, measures_of
 from ..answers.places import HEADINGS, speed_units
 from ..engine.pooling.long_term import long_term
 from ..errors import ArgumentError
@@ -61,8 +61,7 @@ def _draw(result: xr.Dataset, variable: str | None) -> Axes:
     if dims & _POINTS:
         return distribution(result, variable or ("sf" if "steepness" in dims else "cdf"))
 
-    measures = measures_of(result)
-    name = variable or (measures[0].name if measures else str(next(iter(result.data_vars))))
+    name = variable or chief_variable(result)
     if "speed" in dims and dims & set(HEADINGS):
         return polar(result, name)
     along = result[name].squeeze().dims
@@ -71,7 +70,7 @@ def _draw(result: xr.Dataset, variable: str | None) -> Axes:
     )
     if x is not None and "wave" not in dims:
         return _curves(result, name, x)
-    hazards = [own for own in measures if isinstance(own, Hazard) and variable in (None, own.name, own.risk)]
+    hazards = [own for own in measures_of(result) if isinstance(own, Hazard) and variable in (None, own.name, own.risk)]
     if hazards and not along:
         return risk_over_time(result.squeeze(), hazards)
     raise ArgumentError("No figure suits this result. Sweep over several speeds or headings, or draw it from Python.")

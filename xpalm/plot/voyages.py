@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ..answers.measures import measures_of
+from ..answers.measures import chief_variable
 from ..climate.passages import members_of
 from ..engine.labels import LEG_DURATION
 from ..engine.pooling.long_term import long_term
@@ -138,8 +138,7 @@ def voyage(
     if "leg" not in result.dims:
         raise ArgumentError("A voyage's figure needs a result along `leg`. See xpalm.along_route.")
     result = result.compute()
-    measures = measures_of(result)
-    name = variable or (measures[0].name if measures else str(next(iter(result.data_vars))))
+    name = variable or chief_variable(result)
     values = pick(result, name)
     ax = plt.subplots(1, 2, figsize=(11, 5.6), layout="constrained")[1] if ax is None else ax
     compared = [dim for dim in ("departure", "speed") if result.sizes.get(dim, 1) > 1 and dim in result.time.dims]

@@ -10,9 +10,10 @@ import xarray as xr
 
 from ..answers import comparisons, design_levels, sweeps
 from ..answers.answer import Answer
-from ..answers.overview import in_memory_if_small, is_a_voyage, overview_of
+from ..answers.overview import in_memory_if_small, overview_of
 from ..answers.plain_form import in_plain_form
 from ..engine.labels import WARNINGS
+from ..engine.pooling.exposure import is_a_voyage
 from ..errors import ArgumentError
 from ..spectra.summary import summary
 from . import page, pictures, provenance

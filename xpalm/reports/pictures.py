@@ -21,12 +21,12 @@ from ..answers.places import place_in_words
 from ..errors import PalmError
 from ..plot.choosing import figure_for
 from ..registry import estimator_of
+from ..spectra.summary import without_summary
 
 _DPI = 130
 _PANEL_INCHES = 5.4  # the width of a panel on a phone, where its letters then have their usual size
 _TITLE_LETTERS = 52  # that fit that width
 _MOST_CASES = 4  # that are each drawn, where one figure cannot hold them all
-_OF_ALL_THE_SEAS = ("sea", "waves_from")  # attributes that are not true of one case
 
 
 class Picture(NamedTuple):
@@ -111,10 +111,7 @@ def _variables(overview: Overview) -> list[tuple[str | None, str]]:
 def _case_by_case(overview: Overview, variable: str | None, caption: str, seas: xr.Dataset | None) -> list[Picture]:
     if not overview.measures:
         return []
-    whole = overview.unpooled if "leg" in overview.unpooled.dims else overview.pooled
-    whole = whole.drop_attrs(deep=False).assign_attrs(
-        {k: v for k, v in whole.attrs.items() if k not in _OF_ALL_THE_SEAS}
-    )
+    whole = without_summary(overview.unpooled if "leg" in overview.unpooled.dims else overview.pooled)
     return [
         picture
         for place in cases_to_tell(overview, overview.measures[0], _MOST_CASES)

@@ -13,7 +13,8 @@ from .._version import __version__
 from ..answers.measures import is_of_whole_passages
 from ..answers.places import speed_units
 from ..engine.contract import SEA_KEYWORDS, Interval, Setting, Table
-from ..engine.labels import ARGUMENT, POOLED_ARGUMENTS, POOLED_WITH
+from ..engine.labels import ARGUMENT, POOLED_WITH, pooled_arguments, source_of_table
+from ..engine.pooling.exposure import is_a_voyage
 from ..io.tables.account import Account, account_in
 from ..registry import estimator_of
 
@@ -85,9 +86,9 @@ def _arguments(result: xr.Dataset) -> dict[str, str]:
         given.setdefault("duration", result.duration.assign_attrs({ARGUMENT: "duration"}))  # pooling makes it anew
     given = {name: own for name, own in given.items() if "leg" not in own.dims}  # a voyage brings these
     found = {name: _value(given[name]) for name in SEA_KEYWORDS if name in given}
-    is_a_voyage = "leg" in result.attrs.get("pooled_over", "").split()
-    for name in result.attrs.get(POOLED_ARGUMENTS, "").split():
-        if not (is_a_voyage and name in ("speed", "heading", "duration", "depth")):
+    has_pooled_legs = "leg" in result.attrs.get("pooled_over", "").split()
+    for name in pooled_arguments(result):
+        if not (has_pooled_legs and name in ("speed", "heading", "duration", "depth")):
             found[name.removesuffix("_min").removesuffix("_max")] = "..."
     if found.get("depth") == "...":
         found["depth"] = "seas.get('dpt', ...)"  # most often it is the seas' own
@@ -95,7 +96,7 @@ def _arguments(result: xr.Dataset) -> dict[str, str]:
     estimator = estimator_of(result)
     for name, argument in estimator.arguments.items() if estimator else ():
         if isinstance(argument, Table) and name in result.attrs:
-            found[name] = repr(str(result.attrs[name]).rpartition(" (")[0])
+            found[name] = repr(source_of_table(result, name))
         elif isinstance(argument, Setting) and result.attrs.get(name, argument.default) != argument.default:
             found[name] = repr(np.asarray(result.attrs[name]).item())
         elif isinstance(argument, Interval) and {f"{name}_min", f"{name}_max"} <= set(given):
@@ -153,7 +154,7 @@ def python_for(result: xr.Dataset) -> str:
     if "counted_by" in result.attrs:
         return f"{seas}\n{_of_design_levels(result)}"
     pooled, keywords = result.attrs.get("pooled_over", "").split(), _arguments(result)
-    along = ", along the route by xpalm.along_route" * ("leg" in (*result.dims, *pooled))
+    along = ", along the route by xpalm.along_route" * is_a_voyage(result)
     afterwards = _keywords_of_long_term(result)
     keywords |= {"pool": repr(pooled)} if pooled and not afterwards else {}
     lines = [f"{seas}{along}", _call(f"seas.palm.{result.estimator}", **keywords)]

@@ -15,6 +15,7 @@ from ..chunking import at_most
 from ..errors import ArgumentError, PalmWarning, SpectrumError, UnitsError
 from ..quantities import as_array
 from ..theory.arrays import Array
+from ..theory.shapes import USUAL_GAMMA
 from ..units import conversion_factor, units_of
 from . import conventions, form
 from .axes import unlabelled_in_radians
@@ -24,7 +25,6 @@ from .products import Product, System, doubt_about_partitions
 from .recipe import DIRECTIONS, FREQUENCIES, HIGHEST, NARROWEST, SPREAD, Column, Recipe
 
 SOURCE = "bulk_source"  # in the encoding of `efth`: its dask name, and the `Bulk` that it was made from
-_GAMMA = 3.3
 _LARGEST_IN_MEMORY = 2**24
 _GO_TO = r"thq(_sea|_swell)?|Pdir"  # MET Norway's directions
 _IN_RADIANS = r"wdw\d?|dwww|dwps"  # ECMWF's widths, which it calls numbers
@@ -148,7 +148,7 @@ def _efth(bulk: Bulk, lazy: bool) -> xr.Variable:
 
 def from_bulk(ds: xr.Dataset, product: Product, declared: Declarations, lazy: bool = False) -> xr.Dataset:
     """The standard form. The attribute `source_assumptions` says how the spectra were made."""
-    gamma = _assumption("gamma", declared.gamma, "1", (1, 100)) or _GAMMA
+    gamma = _assumption("gamma", declared.gamma, "1", (1, 100)) or USUAL_GAMMA
     spread = _assumption("spread", declared.spread, "degree", (0, 81.03))
     systems, names = product.systems, product.variables
     columns = [_columns(ds, system, names, declared, spread) for system in systems]

@@ -170,7 +170,7 @@ def _one_period(**periods: Physical) -> dict[str, Physical]:
 def jonswap(
     hs: Physical,
     tp: Physical = None,
-    gamma: Physical = 3.3,
+    gamma: Physical = shapes.USUAL_GAMMA,
     direction: Physical = None,
     spreading: Physical = None,
     cutoff: Physical = None,
@@ -222,7 +222,7 @@ def tma(
     hs: Physical,
     tp: Physical = None,
     depth: Physical = None,
-    gamma: Physical = 3.3,
+    gamma: Physical = shapes.USUAL_GAMMA,
     direction: Physical = None,
     spreading: Physical = None,
     cutoff: Physical = None,

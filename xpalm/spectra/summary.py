@@ -8,6 +8,8 @@ import xarray as xr
 from .form import DIRECTION_UNKNOWN
 from .standard import grid_of, unscreened, with_screening
 
+SUMMARY_ATTRS = ("sea", "waves_from")
+
 
 def summary(spectra: Any) -> dict[str, Any]:
     """`sea` in words, and `waves_from` in degrees if that is known. The highest sea state stands for all."""
@@ -21,3 +23,9 @@ def summary(spectra: Any) -> dict[str, Any]:
     if directional and DIRECTION_UNKNOWN not in efth.attrs and highest.any():
         found["waves_from"] = float(np.angle(-highest @ np.exp(1j * grid.travel), deg=True) % 360)
     return found
+
+
+def without_summary(result: xr.Dataset) -> xr.Dataset:
+    """For a selection from it, since the summary is of all the sea states."""
+    kept = {name: value for name, value in result.attrs.items() if name not in SUMMARY_ATTRS}
+    return result.drop_attrs(deep=False).assign_attrs(kept)

@@ -5,6 +5,7 @@ import numpy as np
 from .arrays import Array
 from .dispersion import GRAVITY, wavenumber
 
+USUAL_GAMMA = 3.3  # JONSWAP's peak enhancement
 _NARROWEST_SAMPLED = 2000.0  # the largest s that steps of 5° still resolve
 
 

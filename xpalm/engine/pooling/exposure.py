@@ -31,10 +31,14 @@ def listed(names: Names) -> list[Hashable]:
     return [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
 
 
+def is_a_voyage(result: xr.Dataset) -> bool:
+    """Whether or not its legs are pooled."""
+    return "leg" in (*result.dims, *result.attrs.get("pooled_over", "").split())
+
+
 def _holds_passages(result: xr.Dataset, dim: Hashable) -> bool:
     """Of a voyage's departures, or of the speeds that it compares."""
-    is_voyage = "leg" in (*result.dims, *result.attrs.get("pooled_over", "").split())
-    compares_speeds = is_voyage and "duration" in result.coords and "speed" in result["duration"].dims
+    compares_speeds = is_a_voyage(result) and "duration" in result.coords and "speed" in result["duration"].dims
     return dim == "departure" or (dim == "speed" and compares_speeds)
 
 

@@ -21,7 +21,7 @@ from .exposure import Names, alternatives_among, as_in, listed, time_weights
 from .long_term import INDEPENDENT_ERROR, long_term
 from .rereading import read_anew
 
-_ATOL = 1e-9  # of an estimator that has none of its own
+USUAL_ATOL = 1e-9  # of an estimator that has none of its own
 _LONGER_TASKS = 16  # times the estimator's own cases in a task, since few of them are sampled
 
 
@@ -74,7 +74,7 @@ def _by_lot(
 
     guessed = sums(lottery.Guessing(estimator), {})["guessed"]
     piloted = sums(lottery.Piloting(estimator), {"guessed": guessed})
-    plan = lottery.planned(piloted, guessed, call.settings["rtol"], call.settings.get("atol", _ATOL))
+    plan = lottery.planned(piloted, guessed, call.settings["rtol"], call.settings.get("atol", USUAL_ATOL))
     totals = plan._asdict() | {"exposure": piloted["exposure"]}
     shared = [total.data for total in totals.values()]
     own, own_call = _with_more(estimator, call, lottery.Answering(estimator), of_records | totals, cases_per_task=cases)
@@ -125,7 +125,8 @@ def settled(pooled: xr.Dataset) -> xr.Dataset:
     """Once records that were drawn by lot are pooled, `converged` is for the pool. Any other result stays as it is."""
     if "probability_error" not in pooled or pooled.probability_error.attrs["pooling"] != INDEPENDENT_ERROR:
         return pooled
-    error, accuracy = pooled.variables["probability_error"], (pooled.attrs["rtol"], pooled.attrs.get("atol", _ATOL))
+    error = pooled.variables["probability_error"]
+    accuracy = pooled.attrs["rtol"], pooled.attrs.get("atol", USUAL_ATOL)
     # Chance can take the estimate of a value near 0 or 1 past it.
     values = {
         "probability": pooled.variables["probability"].clip(0, 1),
