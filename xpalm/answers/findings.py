@@ -187,7 +187,7 @@ def _findings(overview: Overview) -> Iterator[str]:
     for measure in overview.measures:
         if measure.is_danger:
             yield from _of_a_danger(overview, measure)
-        elif first is None or not first.is_danger:
+        elif not overview.measures[0].is_danger:
             yield _from_lowest_to_highest(measure, pooled)
         elif len(overview.measures) > 2:  # the parts of a verdict; a single part would repeat it
             yield _from_lowest_to_highest(measure, pooled, with_lowest=False)

@@ -10,7 +10,7 @@ import xarray as xr
 from ..climate.passages import members_of
 from .answer import Table
 from .findings import cases_to_tell
-from .measures import is_a_share, measures_of
+from .measures import Measure, is_a_share, measures_of
 from .overview import Overview
 from .phrases import HOUR, capital, position, pretty_units
 from .places import name_of, place_in_words, texts
@@ -108,11 +108,11 @@ def _grid(result: xr.Dataset, name: str) -> Table:
     return Table(f"{caption}, by {name_of(across)}", pd.concat([pd.DataFrame(labels), values], axis=1), len(labels))
 
 
-def _by_dimensions(result: xr.Dataset) -> list[list[Hashable]]:
+def _by_dimensions(result: xr.Dataset, measures: list[Measure]) -> list[list[Hashable]]:
     """The variables that go into one table. Those of the answer are joined by all that vary with less."""
     names = [name for name in result.data_vars if name not in _NOT_SHOWN] or list(result.data_vars)
-    leading = [measure.name for measure in measures_of(result)]
-    dims_of_the_answer = {dim for measure in measures_of(result) for dim in measure.dims(result)}
+    leading = [measure.name for measure in measures]
+    dims_of_the_answer = {dim for measure in measures for dim in measure.dims(result)}
     groups: dict[frozenset[Hashable], list[Hashable]] = {}
     for name in dict.fromkeys([*leading, *names]):
         dims = set(result[name].dims)
@@ -137,7 +137,7 @@ def tables_of(result: xr.Dataset) -> list[Table]:
     result = _with_relative_error(result.squeeze().compute())
     tables, measures = [], measures_of(result)
     leading = [name for measure in measures for name in (measure.name, getattr(measure, "risk", None)) if name]
-    for names in _by_dimensions(result):
+    for names in _by_dimensions(result, measures):
         size = _size(result, names)
         if size == 1:
             tables.append(_one_case(result, names))

@@ -15,7 +15,7 @@ import xarray as xr
 
 from ..answers import sweeps
 from ..answers.answer import Answer
-from ..answers.overview import overview_of
+from ..answers.overview import Overview, overview_of
 from ..answers.phrases import counted
 from ..errors import PalmError, PalmWarning
 from .options import LaterOption
@@ -113,11 +113,19 @@ class Extras:
 
 
 def answer_and_report(
-    result: xr.Dataset, seas: xr.Dataset | None, alternatives: list[Hashable], report: Path | None, extras: Extras
+    result: xr.Dataset,
+    seas: xr.Dataset | None,
+    alternatives: list[Hashable],
+    report: Path | None,
+    extras: Extras,
+    overview: Overview | None = None,
 ) -> Answer | None:
-    """Of a sweep. A plugin's result can be of any shape, and its sweep must not fail for want of words."""
+    """Of a sweep. A plugin's result can be of any shape, and its sweep must not fail for want of words.
+
+    `overview` is the result's, where the caller has made it already.
+    """
     try:
-        overview = overview_of(result, alternatives)
+        overview = overview or overview_of(result, alternatives)
         answer = sweeps.answer_of(overview)
     except Exception as error:
         if report or _wants_tracebacks():

@@ -62,12 +62,14 @@ def conclude(
 ) -> None:
     """A voyage's `result` has all its legs."""
     has_printed = "leg" in result.dims and _print_passages(result, alternatives)
+    overview = None
     if output is None and not has_printed:
-        _print_tables(overview_of(result, alternatives))
+        overview = overview_of(result, alternatives)
+        _print_tables(overview)
     extras = Extras()
     if figure:
         with extras.attempt():
             draw_to_file(result, figure, seas=seas)
-    answer = answer_and_report(result, seas, alternatives, report, extras)
+    answer = answer_and_report(result, seas, alternatives, report, extras, overview)
     kept = f"The result is safe in {output}, from which `xpalm plot` makes a figure or a report."
     extras.end_with(answer, kept if output else "The result is printed above.")
